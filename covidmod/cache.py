@@ -1,0 +1,89 @@
+"""Results that are costly to compute and depend only on their key.
+
+The cache changes how long a forecast takes, never what it is: it can be deleted at any time.
+"""
+
+import hashlib
+import time
+import zipfile
+from collections import OrderedDict
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from covidmod.storage import replacing
+
+Arrays = dict[str, NDArray[Any]]
+
+_ENTRIES_IN_MEMORY = 4000
+
+
+class Cache:
+    """Small sets of arrays, kept in memory and, given a folder, shared between processes."""
+
+    def __init__(self, folder: Path | None = None) -> None:
+        self.folder = folder
+        self._memory: OrderedDict[str, Arrays] = OrderedDict()
+
+    def __reduce__(self) -> tuple[type["Cache"], tuple[Path | None]]:
+        return Cache, (self.folder,)
+
+    def get(self, key: tuple[object, ...], compute: Callable[[], Arrays]) -> Arrays:
+        """The arrays stored under ``key``, whose ``repr`` must name all they depend on."""
+        name = hashlib.blake2b(repr((code_fingerprint(), key)).encode(), digest_size=16).hexdigest()
+        arrays = self._memory.pop(name, None)
+        if arrays is None:
+            arrays = self._read(name)
+        if arrays is None:
+            arrays = compute()
+            self._write(name, arrays)
+        self._memory[name] = arrays
+        if len(self._memory) > _ENTRIES_IN_MEMORY:
+            self._memory.popitem(last=False)
+        return arrays
+
+    def prune(self, unused_days: float = 14) -> None:
+        """Delete the files that nothing has asked for lately."""
+        oldest = time.time() - unused_days * 86400
+        for path in self.folder.glob("*") if self.folder else ():
+            with suppress(OSError):
+                if path.stat().st_mtime < oldest:
+                    path.unlink()
+
+    def _read(self, name: str) -> Arrays | None:
+        if self.folder is None:
+            return None
+        path = self.folder / f"{name}.npz"
+        try:
+            with path.open("rb") as file, np.load(file) as stored:
+                arrays = dict(stored)
+            path.touch()
+        except (OSError, ValueError, EOFError, zipfile.BadZipFile):
+            return None
+        return arrays
+
+    def _write(self, name: str, arrays: Arrays) -> None:
+        if self.folder is None:
+            return
+        with (
+            suppress(OSError),
+            replacing(self.folder / f"{name}.npz", durable=False) as scratch,
+            scratch.open("wb") as file,
+        ):
+            np.savez(file, allow_pickle=False, **arrays)
+
+
+@cache
+def code_fingerprint() -> str:
+    """Changes with the code that computes forecasts, so an upgrade never reads stale results."""
+    package = Path(__file__).parent
+    digest = hashlib.blake2b(np.__version__.encode(), digest_size=16)
+    for pattern in ("days.py", "config/*.py", "data/*.py", "models/**/*.py", "evaluation/*.py"):
+        for path in sorted(package.glob(pattern)):
+            digest.update(path.read_bytes())
+    return digest.hexdigest()

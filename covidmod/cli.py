@@ -1,0 +1,47 @@
+"""The ``covidmod`` command."""
+
+import importlib
+from typing import Any
+
+import click
+
+from covidmod import __version__
+from covidmod.errors import CovidmodError
+
+COMMANDS = ("run", "check", "backtest", "send", "init", "fetch", "lab")
+
+
+class _Commands(click.Group):
+    """Finds each command in its own module, and turns known failures into one line."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        module = importlib.import_module(f"covidmod.commands.{cmd_name}")
+        command: click.Command = getattr(module, cmd_name)
+        return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except CovidmodError as error:
+            click.echo(f"Error: {error}", err=True)
+            ctx.exit(error.exit_status)
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            place = f"{error.filename}: " if error.filename else ""
+            click.echo(f"Error: {place}{error.strerror or error}. Mend it and try again.", err=True)
+            ctx.exit(1)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="covidmod")
+def main() -> None:
+    """Make a daily epidemic situation report, with forecasts of cases, admissions and beds.
+
+    Exit status: 0 done, 2 bad input or settings, 1 anything else.
+    """

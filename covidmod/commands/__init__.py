@@ -1,0 +1,1 @@
+"""One thin module per command. Each imports its work lazily, so that help is instant."""

@@ -1,0 +1,21 @@
+"""``[report]``: what the report is about and who publishes it."""
+
+from pydantic import Field
+
+from covidmod.config.section import Section
+
+
+class ReportSettings(Section):
+    title: str = "Situasjonsrapport og korttidsframskrivninger"
+    disease: str = "covid-19"
+    area: str = "Norge"
+    publisher: str = ""
+    # "{disease}" in a definition stands for the disease's name.
+    case_definition: str = "en person med positiv test for {disease}"
+    admission_definition: str = "en ny sykehusinnleggelse med {disease} som hovedårsak"
+    bed_capacity: int | None = Field(default=None, gt=0)
+    # Earlier forecasts are scored this many days back; missing ones are replayed.
+    record_days: int = Field(default=90, ge=0, le=730)
+    # R is the sum over r_window days, divided by the same sum r_lag days earlier.
+    r_window: int = Field(default=4, ge=1, le=14)
+    r_lag: int = Field(default=4, ge=1, le=14)

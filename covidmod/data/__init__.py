@@ -1,0 +1,1 @@
+"""Input files, the archive of their versions, and its snapshot as of a report date."""

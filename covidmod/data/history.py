@@ -1,0 +1,111 @@
+"""Every value that was ever published for one series at one location."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from covidmod.config.files import Gaps
+from covidmod.days import Floats, Ints
+
+# The publication day of values that came without one: later than any report date.
+UNDATED = 10**7
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where a series comes from, and what is known about how it is reported."""
+
+    file: str
+    publisher: str = ""
+    # The newest days to treat as unknown while there are no versions to learn completeness from.
+    incomplete_days: int = 0
+    gaps: Gaps = "unknown"
+    # Counted from a line list: never stored, and small counts are never shown.
+    private: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """Rows of day, publication day and value, sorted by publication and then by day.
+
+    A row holds until a later publication replaces it.
+    """
+
+    days: Ints
+    published: Ints
+    values: Floats
+    source: Source
+    # Values that were written down later than the report date that they stand in for.
+    reconstructed: bool = False
+
+    @classmethod
+    def of(
+        cls, days: ArrayLike, values: ArrayLike, source: Source, published: ArrayLike = UNDATED
+    ) -> Self:
+        """From rows in any order. Days are day numbers or ``datetime64[D]``."""
+        day = np.asarray(days).astype(np.int64)
+        version = np.broadcast_to(np.asarray(published).astype(np.int64), day.shape)
+        order = np.lexsort((day, version))
+        return cls(day[order], version[order], np.asarray(values, dtype=float)[order], source)
+
+    def __len__(self) -> int:
+        return len(self.days)
+
+    @cached_property
+    def publications(self) -> Ints:
+        """The days on which a version was published."""
+        days = self.published[np.flatnonzero(np.diff(self.published, prepend=-UNDATED))]
+        return days[days != UNDATED]
+
+    @cached_property
+    def newest(self) -> tuple[int, Floats]:
+        """The first day, and the newest value of each day from then on (NaN where none)."""
+        first = int(self.days.min())
+        rows = np.full(int(self.days.max()) - first + 1, -1)
+        np.maximum.at(rows, self.days - first, np.arange(len(self)))
+        return first, np.where(rows >= 0, self.values[rows], np.nan)
+
+    def as_of(self, report_day: int, *, oldest_version: bool = False) -> "History":
+        """The rows published by ``report_day``, for the days before it.
+
+        With no version that old, the final values stand in, or the oldest version's if asked.
+        """
+        end = int(np.searchsorted(self.published, report_day, side="right"))
+        if end:
+            keep = np.flatnonzero(self.days[:end] < report_day)
+            rows = self.days[keep], self.published[keep], self.values[keep]
+            return History(*rows, self.source, self.reconstructed)
+        stand_in = self._oldest if oldest_version else self._final
+        end = int(np.searchsorted(stand_in.days, report_day))
+        later = self.reconstructed or end < len(stand_in) or len(self.publications) > 0
+        rows = stand_in.days[:end], stand_in.published[:end], stand_in.values[:end]
+        return History(*rows, self.source, later)
+
+    @cached_property
+    def _final(self) -> "History":
+        first, values = self.newest
+        known = np.flatnonzero(~np.isnan(values))
+        return History(first + known, np.full(len(known), UNDATED), values[known], self.source)
+
+    @cached_property
+    def _oldest(self) -> "History":
+        end = int(np.searchsorted(self.published, self.published[0], side="right"))
+        undated = np.full(end, UNDATED)
+        return replace(self, days=self.days[:end], published=undated, values=self.values[:end])
+
+    def triangle(self, publications: Ints, delays: int) -> Floats:
+        """What each version said: element [i, d] is for the day d days before publication i."""
+        wanted = publications[:, None] - np.arange(delays + 1)
+        keys, rows = self._by_day
+        found = np.searchsorted(keys, wanted * 2 * UNDATED + publications[:, None], side="right")
+        row = rows[np.maximum(found - 1, 0)]
+        return np.where((found > 0) & (self.days[row] == wanted), self.values[row], np.nan)
+
+    @cached_property
+    def _by_day(self) -> tuple[Ints, Ints]:
+        keys = self.days * 2 * UNDATED + self.published
+        rows = np.argsort(keys, kind="stable")
+        return keys[rows], rows

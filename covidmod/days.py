@@ -1,0 +1,56 @@
+"""Days as whole numbers since 1970-01-01, which is how arrays hold them."""
+
+import datetime as dt
+from functools import cache
+
+import holidays
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+DayLike = dt.date | str
+
+_EPOCH = dt.date(1970, 1, 1).toordinal()
+
+
+def as_date(day: DayLike) -> dt.date:
+    """A plain date from a date, a timestamp or an ISO string."""
+    if isinstance(day, str):
+        return dt.date.fromisoformat(day)
+    return day.date() if isinstance(day, dt.datetime) else day
+
+
+def day_number(day: DayLike) -> int:
+    return as_date(day).toordinal() - _EPOCH
+
+
+def date_of(number: int) -> dt.date:
+    return dt.date.fromordinal(int(number) + _EPOCH)
+
+
+def date_index(first: int, length: int) -> pd.DatetimeIndex:
+    """``length`` consecutive days from day number ``first``."""
+    days = np.arange(first, first + length).astype("datetime64[D]")
+    return pd.DatetimeIndex(days.astype("datetime64[s]"), name="date")
+
+
+def weekday(numbers: Ints) -> Ints:
+    """0 for Monday to 6 for Sunday."""
+    return (numbers + 3) % 7
+
+
+def is_holiday(numbers: Ints, country: str) -> Bools:
+    """Public holidays that fall on Monday to Friday. An empty ``country`` has none."""
+    if not country or numbers.size == 0:
+        return np.zeros(numbers.shape, dtype=bool)
+    known = _holidays(country, date_of(numbers.min()).year, date_of(numbers.max()).year)
+    return np.isin(numbers, known, kind="table") & (weekday(numbers) < 5)
+
+
+@cache
+def _holidays(country: str, first_year: int, last_year: int) -> Ints:
+    calendar = holidays.country_holidays(country, years=range(first_year, last_year + 1))
+    return np.array(sorted(day_number(day) for day in calendar), dtype=np.int64)

@@ -1,0 +1,17 @@
+"""Failures that are told in a sentence instead of a traceback."""
+
+
+class CovidmodError(Exception):
+    """The work could not be done. The message says why and what to do about it."""
+
+    exit_status = 1
+
+
+class InputError(CovidmodError):
+    """Bad input or settings. The message names the file, the cause and the remedy."""
+
+    exit_status = 2
+
+
+class NotEnoughData(InputError):
+    """The snapshot lacks what a model needs."""

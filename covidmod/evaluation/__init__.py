@@ -1,0 +1,1 @@
+"""How good the forecasts were: scores, the backtest, the record and the break monitor."""

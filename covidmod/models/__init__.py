@@ -1,0 +1,1 @@
+"""The nowcast and the forecast models. A model sees one snapshot and nothing else."""

@@ -1,0 +1,72 @@
+"""One report date's forecast from several models. The daily run and the backtest share it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import pandas as pd
+
+from covidmod.config import Settings
+from covidmod.data.locations import TOTAL
+from covidmod.data.snapshot import Snapshot
+from covidmod.errors import CovidmodError
+from covidmod.models.paths import COLUMNS, Paths
+from covidmod.models.registry import HEADLINE, MODELS, get_model
+from covidmod.models.simulation import ModelFailure, ModelRun, run_model
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Forecast:
+    """The models that ran, by name, and why the others did not."""
+
+    snapshot: Snapshot
+    runs: dict[str, ModelRun]
+    failures: dict[str, str]
+
+    def __repr__(self) -> str:
+        return f"<Forecast of {self.snapshot.report_date} by {', '.join(self.runs)}>"
+
+    def _repr_html_(self) -> str:
+        return f"<p>{self.headline_name}</p>{self.headline._repr_html_()}"
+
+    def __getitem__(self, model: str) -> Paths:
+        if model in self.failures:
+            raise CovidmodError(f"The model {model} failed. {self.failures[model]}")
+        return self.runs[model].paths
+
+    @property
+    def headline_name(self) -> str:
+        """The headline model or, if it was not asked for, the first one that was."""
+        asked = [*self.runs, *self.failures]
+        return HEADLINE if HEADLINE in asked else asked[0]
+
+    @property
+    def headline(self) -> Paths:
+        return self[self.headline_name]
+
+    def table(self) -> pd.DataFrame:
+        """The rows of ``forecasts.csv``."""
+        area = self.snapshot.contents.area
+        tables = [r.paths.table(n, area.code if area else TOTAL) for n, r in self.runs.items()]
+        return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=COLUMNS)
+
+    def coefficients(self) -> pd.DataFrame:
+        """The rows of ``coefficients.csv``."""
+        tables = {name: run.fit.coefficients() for name, run in self.runs.items()}
+        return pd.concat(tables, names=["model_id"]).reset_index(0).reset_index(drop=True)
+
+
+def forecast(
+    snapshot: Snapshot, settings: Settings | None = None, models: Iterable[str] | None = None
+) -> Forecast:
+    """Run ``models``, by default all that the data allow. One that fails is named, not replaced."""
+    chosen = [get_model(name, settings or Settings()) for name in models or MODELS]
+    runs, failures = {}, {}
+    for model in chosen:
+        if model.applies_to(snapshot):
+            try:
+                runs[model.name] = run_model(model, snapshot)
+            except ModelFailure as failure:
+                failures[model.name] = str(failure)
+        elif models:
+            failures[model.name] = "The input lacks the data that it needs."
+    return Forecast(snapshot, runs, failures)

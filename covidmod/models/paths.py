@@ -1,0 +1,127 @@
+"""Simulated futures, and the forecast table that sums them up."""
+
+import datetime as dt
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+from covidmod.data.locations import TOTAL
+from covidmod.data.observed import LONGEST_BRIDGE
+from covidmod.days import Floats, Ints, date_index, day_number
+
+TARGETS = ("cases", "admissions", "beds")
+WEEKLY_TARGETS = {"cases_7d": "cases", "admissions_7d": "admissions"}
+HORIZON = 21
+# Paths start this many days before the first forecast day: at horizon 1 - PAST_DAYS.
+PAST_DAYS = LONGEST_BRIDGE
+# Rounded, so that a level read from a file equals the same level written in code.
+QUANTILES = np.round([0.01, 0.025, *np.arange(0.05, 0.951, 0.05), 0.975, 0.99], 3)
+COLUMNS = (
+    "model_id",
+    "origin_date",
+    "target",
+    "horizon",
+    "target_end_date",
+    "location",
+    "output_type",
+    "output_type_id",
+    "value",
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Paths:
+    """Joint sample paths: row i of every target belongs to the same simulated future.
+
+    Each array is paths × (PAST_DAYS + days ahead). The first PAST_DAYS columns end on the origin
+    and hold observed values, or nowcast ones where the days are incomplete or unknown.
+    """
+
+    origin: dt.date
+    values: Mapping[str, Floats]
+
+    def __repr__(self) -> str:
+        return f"<Paths of {', '.join(self.values)} from {self.origin}>"
+
+    def _repr_html_(self) -> str:
+        weekly = {t: self.summary(t).iloc[PAST_DAYS - 1 :: 7] for t in self.values}
+        return pd.concat(weekly, names=["target"]).round(1).to_html()
+
+    def __contains__(self, target: str) -> bool:
+        return WEEKLY_TARGETS.get(target, target) in self.values
+
+    def __getitem__(self, target: str) -> Floats:
+        """A daily target, or its seven-day sums along each path (NaN for the first six days)."""
+        if target not in WEEKLY_TARGETS:
+            return self.values[target]
+        daily = self.values[WEEKLY_TARGETS[target]]
+        sums = np.full(daily.shape, np.nan)
+        sums[:, 6:] = sum(daily[:, lag : daily.shape[1] - 6 + lag] for lag in range(7))
+        return sums
+
+    @property
+    def horizons(self) -> Ints:
+        return np.arange(next(iter(self.values.values())).shape[1]) + 1 - PAST_DAYS
+
+    @property
+    def dates(self) -> pd.DatetimeIndex:
+        return date_index(day_number(self.origin) + 1 - PAST_DAYS, len(self.horizons))
+
+    def at(self, target: str, horizon: int) -> Floats:
+        """Every path's value on one day."""
+        return self[target][:, PAST_DAYS - 1 + horizon]
+
+    def summary(self, target: str) -> pd.DataFrame:
+        """By date: horizon, mean, median, and the ends of the 50% and 90% intervals."""
+        return summarise(self[target], self.dates).assign(horizon=self.horizons)
+
+    def table(self, model_id: str, location: str = TOTAL) -> pd.DataFrame:
+        """Means and quantiles in the hubverse layout. Days that were observed are left out."""
+        targets, horizons, values = [], [], []
+        for target in (t for t in (*TARGETS, *WEEKLY_TARGETS) if t in self):
+            paths = self[target]
+            estimated = np.logical_or.accumulate((np.ptp(paths, axis=0) > 0) | (self.horizons > 0))
+            paths = paths[:, estimated]
+            values.append(np.vstack([paths.mean(axis=0), quantiles(paths)]).T.ravel())
+            horizons.append(self.horizons[estimated])
+            targets += [target] * int(estimated.sum())
+        per_day = 1 + len(QUANTILES)
+        horizon = np.repeat(np.concatenate(horizons), per_day)
+        origin = np.datetime64(self.origin, "s")
+        columns = (
+            model_id,
+            origin,
+            _labels(tuple(targets), per_day, 1),
+            horizon,
+            origin + horizon.astype("timedelta64[D]"),
+            location,
+            _labels(("mean", *["quantile"] * len(QUANTILES)), 1, len(targets)),
+            np.tile([np.nan, *QUANTILES], len(targets)),
+            np.round(np.concatenate(values), 3),
+        )
+        return pd.DataFrame(dict(zip(COLUMNS, columns, strict=True)))
+
+
+def quantiles(paths: Floats, levels: Floats = QUANTILES) -> Floats:
+    """Levels × days. The same as ``np.quantile(paths, levels, axis=0)``, in a third of the time."""
+    ordered = np.sort(np.ascontiguousarray(paths.T), axis=1)
+    position = np.asarray(levels) * (len(paths) - 1)
+    below = np.minimum(position.astype(int), len(paths) - 2)
+    low, high = ordered[:, below], ordered[:, below + 1]
+    return (low + (high - low) * (position - below)).T
+
+
+def summarise(paths: Floats, dates: pd.DatetimeIndex) -> pd.DataFrame:
+    """Mean, median and the 50% and 90% intervals of any paths × days array."""
+    names = ("lower_90", "lower_50", "median", "upper_50", "upper_90")
+    ends = quantiles(paths, np.array([0.05, 0.25, 0.5, 0.75, 0.95]))
+    return pd.DataFrame({"mean": paths.mean(axis=0), **dict(zip(names, ends, strict=True))}, dates)
+
+
+@cache
+def _labels(names: tuple[str, ...], each: int, times: int) -> pd.Index:
+    # Turning Python strings into a column is the slow part of a table, and the columns recur.
+    return pd.Index(np.tile(np.repeat(names, each), times).tolist())

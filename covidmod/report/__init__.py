@@ -1,0 +1,1 @@
+"""What the reader sees: Norwegian text, charts and tables, and their export."""
