@@ -1,0 +1,141 @@
+"""Scoring forecasts: one long table in, one row per forecast out."""
+
+import numpy as np
+import pandas as pd
+
+from covidmod.days import Bools, Floats, Ints
+from covidmod.errors import InputError
+from covidmod.models.paths import COLUMNS
+
+# What a forecast is of, what makes two models' forecasts comparable, and what names one forecast.
+OUTCOME = ["target", "location", "target_end_date"]
+TASK = ["origin_date", "horizon", *OUTCOME]
+FORECAST = ["model_id", *TASK]
+
+_LEVELS = {"lower_90": 0.05, "lower_50": 0.25, "median": 0.5, "upper_50": 0.75, "upper_90": 0.95}
+# Levels are compared as whole millionths, so that 0.15 equals 0.15000000000000002 and "0.150".
+_SCALE = 10**6
+
+
+def score(forecasts: pd.DataFrame, truth: pd.DataFrame) -> pd.DataFrame:
+    """Score each forecast whose outcome is in ``truth``.
+
+    ``forecasts`` has the columns of forecasts.csv, and ``truth`` those of ``OUTCOME`` and
+    ``observed``. The result has the columns of ``FORECAST`` and
+
+    - ``observed``, ``point`` (the mean, or the median where there is none) and ``error``, which
+      is observed minus point;
+    - ``wis`` and ``log_wis``, the weighted interval score of the counts and of log(count + 1),
+      and ``quantiles``, the number of levels that they rest on;
+    - ``median``, ``lower_50`` … ``upper_90``, and ``covered_50`` and ``covered_90`` as 0 or 1.
+
+    A score that needs a quantile which the forecast lacks is NaN.
+    """
+    rows, number, level = _checked(forecasts)
+    first_rows = np.flatnonzero(np.diff(number, prepend=-1))
+    scores = _with_truth(rows[FORECAST].iloc[first_rows], truth)
+    observed, value = scores["observed"].to_numpy(), rows["value"].to_numpy()
+
+    def value_at(wanted: float) -> Floats:
+        found, chosen = np.full(len(scores), np.nan), level == round(wanted * _SCALE)
+        found[number[chosen]] = value[chosen]
+        return found
+
+    quantiles = {name: value_at(wanted) for name, wanted in _LEVELS.items()}
+    mean = value_at(0)
+    point = np.where(np.isnan(mean), quantiles["median"], mean)
+
+    is_quantile = level > 0
+    of, share, predicted = number[is_quantile], level[is_quantile] / _SCALE, value[is_quantile]
+    counts = np.bincount(of, minlength=len(scores))
+
+    def wis(miss: Floats) -> Floats:
+        # Twice the mean quantile loss, which is the WIS of Bracher and others (2021).
+        loss = np.bincount(of, miss * (share - (miss < 0)), minlength=len(scores))
+        return 2 * loss / np.where(counts > 0, counts, np.nan)
+
+    scores = scores.assign(
+        point=point,
+        error=observed - point,
+        wis=wis(observed[of] - predicted),
+        log_wis=wis(_log(observed)[of] - _log(predicted)),
+        quantiles=counts,
+        **quantiles,
+        covered_50=_covered(observed, quantiles["lower_50"], quantiles["upper_50"]),
+        covered_90=_covered(observed, quantiles["lower_90"], quantiles["upper_90"]),
+    )
+    return scores[~np.isnan(observed)].reset_index(drop=True)
+
+
+def _checked(forecasts: pd.DataFrame) -> tuple[pd.DataFrame, Ints, Ints]:
+    """The means and quantiles in order, each row's forecast number, and its level (mean: 0)."""
+    _require(forecasts, list(COLUMNS), "The forecasts lack")
+    rows = forecasts.loc[forecasts["output_type"].isin(["mean", "quantile"]), list(COLUMNS)]
+    rows = rows.assign(
+        origin_date=_dates(rows["origin_date"]),
+        target_end_date=_dates(rows["target_end_date"]),
+        horizon=pd.to_numeric(rows["horizon"], errors="coerce"),
+        value=pd.to_numeric(rows["value"], errors="coerce").astype(float),
+    )
+    for column in FORECAST:
+        _refuse(rows, rows[column].isna().to_numpy(), f"has no valid {column}")
+    _refuse(rows, ~np.isfinite(rows["value"].to_numpy()), "has a value that is not a number")
+
+    is_quantile = (rows["output_type"] == "quantile").to_numpy(dtype=bool)
+    share = pd.to_numeric(rows["output_type_id"], errors="coerce").astype(float).to_numpy()
+    share = np.round(share * _SCALE)
+    outside = is_quantile & ~((share > 0) & (share < _SCALE))
+    _refuse(rows, outside, "has a quantile level that is not between 0 and 1")
+    level = np.where(is_quantile, share, 0).astype(np.int64)
+
+    number = rows.groupby(FORECAST, sort=False, observed=True).ngroup().to_numpy()
+    place = number * _SCALE + level
+    if (np.diff(place) < 0).any():
+        order = np.argsort(place, kind="stable")
+        rows, number, level, place = rows.iloc[order], number[order], level[order], place[order]
+    _refuse(rows, np.diff(place) == 0, "gives its mean or one of its quantiles twice")
+    value = rows["value"].to_numpy()
+    falls = np.diff(value) < -1e-9 * np.abs(value[1:])
+    _refuse(rows, falls & (np.diff(number) == 0) & (level[:-1] > 0), "has quantiles that cross")
+    return rows, number, level
+
+
+def _with_truth(forecasts: pd.DataFrame, truth: pd.DataFrame) -> pd.DataFrame:
+    _require(truth, [*OUTCOME, "observed"], "The truth lacks")
+    text = {"target": str, "location": str}
+    outcomes = truth[[*OUTCOME, "observed"]].astype({**text, "observed": float})
+    outcomes["target_end_date"] = _dates(outcomes["target_end_date"])
+    if len(twice := outcomes[outcomes.duplicated(OUTCOME)]):
+        target, location, day = twice[OUTCOME].iloc[0]
+        raise InputError(f"The truth has {target} for {location} on {day.date()} twice. Keep one.")
+    forecasts = forecasts.astype({**text, "model_id": str, "horizon": np.int64})
+    return forecasts.merge(outcomes, on=OUTCOME, how="left")
+
+
+def _require(table: pd.DataFrame, columns: list[str], lacks: str) -> None:
+    if missing := [column for column in columns if column not in table]:
+        raise InputError(f"{lacks} {', '.join(missing)}. The columns are {', '.join(columns)}.")
+
+
+def _refuse(rows: pd.DataFrame, faulty: Bools, fault: str) -> None:
+    if faulty.any():
+        row = rows.iloc[int(faulty.argmax())]
+        origin, end = (str(row[column])[:10] for column in ("origin_date", "target_end_date"))
+        raise InputError(
+            f"The forecast of {row['target']} for {row['location']} on {end}, by {row['model_id']} "
+            f"from the origin {origin}, {fault}. Mend it or leave it out."
+        )
+
+
+def _dates(column: pd.Series) -> pd.Series:
+    if column.dtype.kind != "M":
+        column = pd.to_datetime(column, format="ISO8601", errors="coerce")
+    return column.astype("datetime64[s]")
+
+
+def _log(counts: Floats) -> Floats:
+    return np.log1p(np.maximum(counts, 0))
+
+
+def _covered(observed: Floats, lower: Floats, upper: Floats) -> Floats:
+    return np.where(np.isnan(lower + upper), np.nan, (lower <= observed) & (observed <= upper))
