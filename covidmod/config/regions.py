@@ -2,8 +2,15 @@
 
 from typing import Literal
 
+from pydantic import Field
+
 from covidmod.config.section import Section
+
+TrendTest = Literal["poisson", "overdispersed"]
 
 
 class RegionSettings(Section):
-    trend_test: Literal["poisson", "overdispersed"] = "poisson"
+    # "poisson" is the published test. "overdispersed" allows for cases that come in clusters.
+    trend_test: TrendTest = "poisson"
+    # How many levels of areas below the main one are forecast; 0 for none.
+    forecast_levels: int = Field(default=3, ge=0)

@@ -1,0 +1,128 @@
+"""One area as the main area, for a report of its own."""
+
+import difflib
+import hashlib
+import re
+import unicodedata
+from dataclasses import replace
+
+from covidmod.config import Settings
+from covidmod.data.archive import Archive
+from covidmod.data.contents import Contents
+from covidmod.data.hierarchy import Locations, ancestors, location_of
+from covidmod.data.locations import TOTAL, Location
+from covidmod.errors import InputError
+from covidmod.notes import Note
+
+_LONGEST_SLUG = 40
+_MOST_NAMES_IN_A_MESSAGE = 12
+_LETTERS = str.maketrans({"æ": "ae", "ø": "o", "đ": "d", "ŋ": "n", "ŧ": "t"})
+_OWN_FORECAST = Note(
+    "The forecast is fitted to this area's series alone, and differs from the area's rows in the "
+    "main report, which add up to the forecast for the whole.",
+    "Framskrivningene bygger bare på områdets egne tall. De kan avvike fra dem hovedrapporten gir "
+    "for området, der framskrivningen for helheten er fordelt på delene.",
+)
+
+
+def focus(archive: Archive, name_or_code: str) -> Archive:
+    """The archive of one area and those within it. The area becomes ``total``."""
+    contents = archive.contents
+    area = _find(name_or_code, contents)
+    inside = {
+        code: replace(place, parent=TOTAL) if place.parent == area.code else place
+        for code, place in contents.locations.items()
+        if area.code in ancestors(code, contents.locations)
+    }
+    histories = {
+        (name, TOTAL if code == area.code else code): history
+        for (name, code), history in contents.histories.items()
+        if name != "cases_by_age" and (code == area.code or code in inside)
+    }
+    return Archive(
+        replace(
+            contents,
+            histories=histories,
+            locations=inside,
+            linelist=contents.linelist.within({area.code, *inside}) if contents.linelist else None,
+            notes=(*contents.notes, _OWN_FORECAST),
+            area=area,
+        )
+    )
+
+
+def settings_for(area: Location, settings: Settings) -> Settings:
+    """The settings under the area's name, without those that count the whole country's beds."""
+    report = settings.report.model_copy(update={"area": area.name, "bed_capacity": None})
+    scenarios = tuple(scenario for scenario in settings.scenarios if scenario.threshold is None)
+    return settings.model_copy(update={"report": report, "scenarios": scenarios})
+
+
+def slug(location: Location, locations: Locations) -> str:
+    """A folder name that no other location has: ``rogaland``, or ``heroy_1515`` if need be."""
+    name, code = _ascii(location.name), _ascii(location.code)
+    alike = [o for o in locations.values() if o.code != location.code and _ascii(o.name) == name]
+    if name and not alike:
+        return name
+    if not code or any(_ascii(other.code) == code for other in alike):
+        code = hashlib.sha256(location.code.encode()).hexdigest()[:8]
+    return f"{name or 'omrade'}_{code}"
+
+
+def _find(name_or_code: str, contents: Contents) -> Location:
+    """The area with cases that is meant. A code goes before a name."""
+    with_cases = {code for name, code in contents.histories if name == "cases"} - {TOTAL}
+    codes = sorted({*contents.locations, *with_cases} - {TOTAL})
+    places = [location_of(code, contents.locations) for code in codes]
+    wanted = _folded(name_or_code)
+    found = (
+        [place for place in places if place.code == name_or_code]
+        or [place for place in places if _folded(place.code) == wanted]
+        or [place for place in places if wanted in _spellings(place)]
+    )
+    usable = [place for place in found if place.code in with_cases]
+    if len(usable) == 1:
+        return usable[0]
+
+    if usable:
+        choices = " or ".join(_described(place, contents.locations) for place in usable)
+        raise InputError(f"--location {name_or_code!r} fits several areas. Give a code: {choices}.")
+    choices = _choices(wanted, [place for place in places if place.code in with_cases])
+    if found:
+        raise InputError(
+            f"The input has no daily cases for {found[0].name}, and a report needs them. Add rows "
+            f"with the location {found[0].code} to the cases file. {choices}"
+        )
+    raise InputError(f"--location {name_or_code!r} is not an area within the main one. {choices}")
+
+
+def _spellings(place: Location) -> set[str]:
+    """The name, each language's part of it, and the number in a code such as ``county11``."""
+    number = re.findall(r"^(?:county|municip)(\d+)$", place.code)
+    return {_folded(text) for text in (place.name, *re.split(" [-–] ", place.name), *number)}
+
+
+def _choices(wanted: str, places: list[Location]) -> str:
+    if not places:
+        return "The cases are not divided by location: add a location column, or drop --location."
+    names = {_folded(text): place.name for place in places for text in (place.code, place.name)}
+    if close := difflib.get_close_matches(wanted, names, n=1, cutoff=0.75):
+        return f"Did you mean {names[close[0]]}?"
+    largest = sorted(places, key=lambda place: -(place.population or 0))[:_MOST_NAMES_IN_A_MESSAGE]
+    more = f" and {len(places) - len(largest)} more" if len(places) > len(largest) else ""
+    return f"There are cases for {', '.join(sorted(place.name for place in largest))}{more}."
+
+
+def _described(place: Location, locations: Locations) -> str:
+    within = "" if place.parent == TOTAL else f" in {location_of(place.parent, locations).name}"
+    return f"{place.code} ({place.name}{within})"
+
+
+def _folded(text: str) -> str:
+    return " ".join(unicodedata.normalize("NFC", text).casefold().split())
+
+
+def _ascii(text: str) -> str:
+    letters = unicodedata.normalize("NFKD", text.lower().translate(_LETTERS))
+    plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return "-".join(re.findall("[a-z0-9]+", plain.lower()))[:_LONGEST_SLUG].strip("-")

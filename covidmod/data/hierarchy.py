@@ -1,0 +1,101 @@
+"""Which areas lie within which, and the series of parents as sums of their parts."""
+
+from collections import defaultdict
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from covidmod.data.history import History
+from covidmod.data.locations import TOTAL, Location
+
+Locations = Mapping[str, Location]
+Histories = Mapping[tuple[str, str], History]
+
+_ADDITIVE = ("cases", "admissions", "icu_admissions", "beds")
+# These divide the country a second time, so they are never added to counties or municipalities.
+_HOSPITAL_KINDS = ("health_region", "trust")
+
+
+def location_of(code: str, locations: Locations) -> Location:
+    """The location with this code. One that the input does not describe is named by its code."""
+    return locations.get(code) or Location(code, code)
+
+
+def ancestors(code: str, locations: Locations) -> list[str]:
+    """The areas that contain this one, from its parent up to, but not including, the main area."""
+    found: list[str] = []
+    parent = location_of(code, locations).parent
+    while parent not in (TOTAL, code, *found):
+        found.append(parent)
+        parent = location_of(parent, locations).parent
+    return found
+
+
+def divisions(codes: Collection[str], locations: Locations) -> list[tuple[str, list[str]]]:
+    """Each parent with the areas among ``codes`` that divide it, from the main area downwards.
+
+    A level that is not among ``codes`` is passed over.
+    """
+    among = set(codes)
+    parts = defaultdict(list)
+    for code in sorted(among):
+        above = [parent for parent in ancestors(code, locations) if parent in among]
+        is_hospital = location_of(code, locations).kind in _HOSPITAL_KINDS
+        parts[len(above), above[0] if above else TOTAL, is_hospital].append(code)
+    return [(parent, children) for (_, parent, _), children in sorted(parts.items())]
+
+
+def with_parent_sums(histories: Histories, locations: Locations) -> dict[tuple[str, str], History]:
+    """Add the series that a parent lacks, and the main area's, as the sum of the areas within.
+
+    Missing is not zero: unless gaps mean zero, a parent is summed only if every inhabited area in
+    it has the series. The main area is always the sum of what there is.
+    """
+    result = dict(histories)
+    children = defaultdict(list)
+    for code, location in locations.items():
+        if code != TOTAL and location.parent != TOTAL:
+            children[location.parent].append(location)
+    lowest_first = sorted(children, key=lambda code: -len(ancestors(code, locations)))
+
+    for name in _ADDITIVE:
+        for parent in (code for code in lowest_first if (name, code) not in result):
+            parts = [result[name, c.code] for c in children[parent] if (name, c.code) in result]
+            whole = all((name, c.code) in result or c.population == 0 for c in children[parent])
+            if parts and (whole or parts[0].source.gaps == "zero" or parts[0].source.private):
+                result[name, parent] = sum_of(parts, is_level=name == "beds")
+        codes = [code for series, code in result if series == name]
+        if codes and TOTAL not in codes:
+            top = [result[name, code] for code in divisions(codes, locations)[0][1]]
+            result[name, TOTAL] = sum_of(top, is_level=name == "beds")
+    return {key: history for key, history in result.items() if len(history)}
+
+
+def sum_of(parts: Sequence[History], *, is_level: bool = False) -> History:
+    """The sum in every version. A day that one part lacks is unknown, unless gaps are declared."""
+    rows = pd.DataFrame(
+        {
+            "part": np.repeat(np.arange(len(parts)), [len(part) for part in parts]),
+            "day": np.concatenate([part.days for part in parts]),
+            "published": np.concatenate([part.published for part in parts]),
+            "value": np.concatenate([part.values for part in parts]),
+        }
+    )
+    rows["known"] = rows["value"].notna().astype(float)
+    rows["value"] = rows["value"].fillna(0)
+    # A row replaces the part's earlier value for the day, so the sum moves by the difference.
+    columns = ["value", "known"]
+    rows[columns] -= rows.groupby(["part", "day"])[columns].shift(fill_value=0)
+    sums = rows.groupby(["day", "published"])[columns].sum().groupby("day").cumsum()
+
+    source = replace(
+        parts[0].source,
+        incomplete_days=max(part.source.incomplete_days for part in parts),
+        private=any(part.source.private for part in parts),
+    )
+    complete = sums["known"] >= (len(parts) if is_level or source.gaps == "unknown" else 1)
+    values = sums["value"].round(6).where(complete)[complete.groupby("day").cummax()]
+    days, published = (values.index.get_level_values(level) for level in ("day", "published"))
+    return History.of(days, values, source, published)
