@@ -50,6 +50,13 @@ def is_holiday(numbers: Ints, country: str) -> Bools:
     return np.isin(numbers, known, kind="table") & (weekday(numbers) < 5)
 
 
+def day_type(numbers: Ints, country: str) -> Ints:
+    """The weekday that each day acts like: a holiday is a Sunday, the next workday a Monday."""
+    days = weekday(numbers)
+    after_holiday = is_holiday(numbers - 1, country) & (days < 5)
+    return np.where(is_holiday(numbers, country), 6, np.where(after_holiday, 0, days))
+
+
 @cache
 def _holidays(country: str, first_year: int, last_year: int) -> Ints:
     calendar = holidays.country_holidays(country, years=range(first_year, last_year + 1))

@@ -1,0 +1,128 @@
+"""How large the newest, partly reported days will turn out, learned from earlier versions.
+
+Each day has up to four signals: what is reported so far, the count by registration date, the
+day before, and the week before. A signal is scaled by how it compared with the outcome on similar
+earlier days. The signals are then pooled with heavy tails, so that one that is far off, as during
+an outage in the register, is outvoted instead of averaged in.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from covidmod.data.observed import SETTLED_AFTER, Observed
+from covidmod.days import Floats, Ints, day_type
+
+_DAYS_OF_VERSIONS = 150
+_HALF_LIFE = 21
+# How much an earlier day of another weekday counts, beside one of the same.
+_OTHER_DAY_WEIGHT = 0.01
+_POOLED_DELAYS = 3
+_TAIL = 4
+# Reported, day before, week before, registered. The two from earlier days say much the same.
+_VOTES = np.array([1, 0.5, 0.5, 1])
+# Counting noise makes relative errors grow when there are fewer cases a day than this.
+_NOISY_BELOW = 100
+_FEWEST_EXAMPLES = 3
+_NEGLIGIBLE_ERROR = 0.002
+_GRID = np.linspace(-1, 1, 41)
+
+
+@dataclass(frozen=True)
+class Completion:
+    """Expected values of consecutive days, oldest first, that end on day number ``last``."""
+
+    last: int
+    values: Floats
+    # The method's own errors on log(1 + count): one row per earlier version, one column per day.
+    errors: Floats
+
+
+def complete(seen: Observed, registered: Observed | None, holidays: str) -> Completion:
+    """Complete the days before the newest version. Those it cannot judge are left off the end."""
+    versions = seen.history.publications
+    versions = versions[versions > versions[-1] - _DAYS_OF_VERSIONS]
+    reported = seen.history.triangle(versions, SETTLED_AFTER)
+    reported[reported < 0] = np.nan
+    days = versions[:, None] - np.arange(SETTLED_AFTER + 1)
+    # The newest version is taken as repaired, and the earlier ones as they were published.
+    reported[-1] = _on(seen, days[-1])
+    outcome = _on(seen, days)
+    outcome[days > versions[-1] - _POOLED_DELAYS - 1] = np.nan
+    types = day_type(np.arange(days.min(), days.max() + 1), holidays)[days - days.min()]
+    age = versions[:, None] - versions
+    recency = np.where(age > 0, 0.5 ** (np.maximum(age, 0) / _HALF_LIFE), 0)
+
+    week_before = _on(seen, days[:, -1:] - np.arange(7, 0, -1))
+    values: list[float] = []
+    errors = []
+    for delay in range(SETTLED_AFTER, -1, -1):
+        truth = outcome[:, delay]
+        if delay > _POOLED_DELAYS:
+            truth = np.where(age[-1] >= SETTLED_AFTER, truth, np.nan)
+        examples = np.count_nonzero(~np.isnan(truth + reported[:, delay]))
+        if np.isnan(reported[-1, delay]) or examples < _FEWEST_EXAMPLES:
+            if delay <= _POOLED_DELAYS:
+                break
+            values, errors = [], []
+            week_before = np.column_stack([week_before[:, 1:], reported[:, delay]])
+            continue
+        signals = [reported[:, delay]]
+        if delay <= _POOLED_DELAYS:
+            signals += [week_before[:, -1], week_before.mean(axis=1)]
+            if registered is not None:
+                signals.append(_on(registered, days[:, delay]))
+        alike = np.where(types[:, delay, None] == types[:, delay], 1, _OTHER_DAY_WEIGHT)
+        expected, error = _estimate(np.array(signals), truth, recency * alike, recency[-1])
+        week_before = np.column_stack([week_before[:, 1:], expected])
+        if values or np.sqrt(np.nanmean(error**2)) > _NEGLIGIBLE_ERROR:
+            values.append(expected[-1])
+            errors.append(error)
+    else:
+        delay = -1
+
+    table = np.column_stack(errors) if errors else np.zeros((1, 0))
+    whole = table[~np.isnan(table).any(axis=1)]
+    table = whole if len(whole) >= _FEWEST_EXAMPLES else np.nan_to_num(table)
+    return Completion(int(versions[-1]) - delay - 1, np.array(values), table)
+
+
+def _estimate(
+    signals: Floats, truth: Floats, weights: Floats, recency: Floats
+) -> tuple[Floats, Floats]:
+    """Each version's estimate from earlier versions alone, and its error at today's level."""
+    usable = ~np.isnan(signals + truth)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        # Square roots weigh a day by its precision, without letting one peak decide the ratio.
+        size = np.where(usable, np.sqrt(1 + np.fmin(signals, truth)), 0)
+        log_ratio = np.where(usable, np.log1p(truth) - np.log1p(signals), 0)
+        guesses = np.log1p(signals) + ((size * log_ratio) @ weights.T) / (size @ weights.T)
+    guesses[0] = np.where(np.isnan(guesses[0]), np.log1p(signals[0]), guesses[0])
+    noise = np.sqrt(1 + _NOISY_BELOW / np.exp(guesses[0]))
+
+    misses = np.abs(np.log1p(truth) - guesses) / noise
+    counted = np.where(np.isnan(misses), 0, recency)
+    spread = (np.nan_to_num(misses) * counted).sum(axis=1) / np.maximum(counted.sum(axis=1), 1e-9)
+    guesses[1:][np.count_nonzero(counted[1:], axis=1) < _FEWEST_EXAMPLES] = np.nan
+    pooled = _pool(guesses, np.maximum(spread, 1e-4)[:, None] * noise)
+    return np.maximum(np.expm1(pooled), 0), (np.log1p(truth) - pooled) * noise[-1] / noise
+
+
+def _pool(guesses: Floats, scales: Floats) -> Floats:
+    """The posterior mean, if each guess has a Student-t error of its scale."""
+    if len(guesses) == 1:
+        return np.asarray(guesses[0])
+    reach = np.fmax.reduce(np.abs(guesses - guesses[0]), axis=0) + 2 * scales[0]
+    # The grid is densest around the reported count, whose error can be very small.
+    grid = guesses[0, :, None] + reach[:, None] * _GRID**3
+    distance = np.nan_to_num((grid - guesses[:, :, None]) / scales[:, :, None])
+    surprise = np.tensordot(_VOTES[: len(guesses)], np.log1p(distance**2 / _TAIL), 1)
+    density = np.exp(-(_TAIL + 1) / 2 * surprise)
+    mass = density * np.gradient(_GRID**3)
+    return np.asarray((mass * grid).sum(axis=1) / mass.sum(axis=1))
+
+
+def _on(seen: Observed, days: Ints) -> Floats:
+    position = days - seen.first
+    inside = (position >= 0) & (position < len(seen.values))
+    return np.where(inside, seen.values[np.where(inside, position, 0)], np.nan)
