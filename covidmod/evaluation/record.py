@@ -1,0 +1,114 @@
+"""The forecasts that were issued, kept for good so that they can be scored later.
+
+Each report date has a folder of numbered editions. An edition is written once and never changed.
+The one that counts is the first that was mailed or, if none was, the first that was published:
+running a date again with hindsight cannot improve its score.
+"""
+
+import datetime as dt
+from pathlib import Path
+from urllib.parse import quote
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+
+from covidmod.data.contents import Contents
+from covidmod.data.locations import TOTAL
+from covidmod.days import DayLike, as_date
+from covidmod.errors import InputError
+from covidmod.models.paths import COLUMNS
+from covidmod.storage import check_format, read_json, replacing, write_json
+
+FORMAT_VERSION = 1
+
+_SENT = "sent.json"
+_TYPES = {
+    "origin_date": pa.date32(),
+    "horizon": pa.int64(),
+    "target_end_date": pa.date32(),
+    "output_type_id": pa.float64(),
+    "value": pa.float64(),
+}
+_SCHEMA = pa.schema([(name, _TYPES.get(name, pa.string())) for name in COLUMNS])
+
+
+class ForecastRecord:
+    """The record of one area's reports. Each synthetic epidemic has a record of its own."""
+
+    def __init__(self, store: Path, contents: Contents) -> None:
+        source = f"synthetic-{contents.synthetic_seed}" if contents.synthetic else "real"
+        area = f"area-{quote(contents.area.code, safe='')}" if contents.area else TOTAL
+        self.folder = store / "record" / source / area
+
+    def add(self, report_date: DayLike, table: pd.DataFrame) -> int:
+        """Keep ``table`` as the date's newest edition, unless it is so already. Give its number."""
+        rows = pa.Table.from_pandas(table[list(COLUMNS)], preserve_index=False).cast(_SCHEMA)
+        newest = max(self.editions(report_date), default=0)
+        if newest and rows.equals(_read(self._file(report_date, newest))):
+            return newest
+        rows = rows.replace_schema_metadata({"format_version": str(FORMAT_VERSION)})
+        with replacing(self._file(report_date, newest + 1)) as scratch, scratch.open("wb") as file:
+            pq.write_table(rows, file, compression="zstd")
+        return newest + 1
+
+    def mark_sent(self, report_date: DayLike) -> None:
+        """Note that the newest edition has been mailed, unless an earlier one was."""
+        marker = self._day(report_date) / _SENT
+        if (editions := self.editions(report_date)) and not marker.exists():
+            write_json(marker, {"edition": editions[-1]}, FORMAT_VERSION)
+
+    def editions(self, report_date: DayLike) -> list[int]:
+        """The numbers of the date's editions, oldest first."""
+        files = self._day(report_date).glob("*.parquet")
+        return sorted(int(file.stem) for file in files if file.stem.isdecimal())
+
+    def edition(self, report_date: DayLike, number: int) -> pd.DataFrame:
+        """One edition, whether or not it is the one that counts."""
+        return _frame([_read(self._file(report_date, number))])
+
+    def issued(self, first: DayLike, last: DayLike, location: str | None = None) -> pd.DataFrame:
+        """The editions that count for the report dates ``first`` to ``last``, both included.
+
+        Only those days' files are opened, however long the record is. With ``location``, the
+        rows of other locations are left out.
+        """
+        start, tables = as_date(first), []
+        for offset in range((as_date(last) - start).days + 1):
+            day = start + dt.timedelta(offset)
+            if number := self._counted(day):
+                rows = _read(self._file(day, number))
+                tables.append(rows.filter(pc.field("location") == location) if location else rows)
+        return _frame(tables)
+
+    def _counted(self, day: dt.date) -> int | None:
+        marker = self._day(day) / _SENT
+        if marker.exists():
+            return int(read_json(marker, FORMAT_VERSION)["edition"])
+        return min(self.editions(day), default=None)
+
+    def _day(self, report_date: DayLike) -> Path:
+        return self.folder / as_date(report_date).isoformat()
+
+    def _file(self, report_date: DayLike, number: int) -> Path:
+        return self._day(report_date) / f"{number:03}.parquet"
+
+
+def _read(path: Path) -> pa.Table:
+    try:
+        with path.open("rb") as file:
+            stored = pq.ParquetFile(file)
+            check_format(path, int(stored.schema_arrow.metadata[b"format_version"]), FORMAT_VERSION)
+            return stored.read(use_threads=False).select(COLUMNS).cast(_SCHEMA)
+    except (OSError, ValueError, KeyError, TypeError, pa.ArrowException) as error:
+        raise InputError(
+            f"{path} is damaged or cannot be read. Restore it from a backup, or move its folder "
+            "out of the record to go on without that day's forecast."
+        ) from error
+
+
+def _frame(tables: list[pa.Table]) -> pd.DataFrame:
+    rows = pa.concat_tables(tables) if tables else _SCHEMA.empty_table()
+    frame: pd.DataFrame = rows.to_pandas(date_as_object=False)
+    return frame.astype({"origin_date": "datetime64[s]", "target_end_date": "datetime64[s]"})
