@@ -78,14 +78,15 @@ class History:
             keep = np.flatnonzero(self.days[:end] < report_day)
             rows = self.days[keep], self.published[keep], self.values[keep]
             return History(*rows, self.source, self.reconstructed)
-        stand_in = self._oldest if oldest_version else self._final
+        stand_in = self._oldest if oldest_version else self.final
         end = int(np.searchsorted(stand_in.days, report_day))
         later = self.reconstructed or end < len(stand_in) or len(self.publications) > 0
         rows = stand_in.days[:end], stand_in.published[:end], stand_in.values[:end]
         return History(*rows, self.source, later)
 
     @cached_property
-    def _final(self) -> "History":
+    def final(self) -> "History":
+        """The newest values, without their publication days."""
         first, values = self.newest
         known = np.flatnonzero(~np.isnan(values))
         return History(first + known, np.full(len(known), UNDATED), values[known], self.source)

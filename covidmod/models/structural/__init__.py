@@ -1,0 +1,1 @@
+"""CovidMod and CovidMod-STR: three linked equations for cases, admissions and beds."""

@@ -1,0 +1,121 @@
+"""An equation as a list of terms, which serves both for fitting and for simulation."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from covidmod.days import Floats, Ints
+from covidmod.errors import NotEnoughData
+from covidmod.models.structural.regression import Regression, independent_columns, regress
+from covidmod.models.structural.timeline import LEAD_IN, State, Timeline
+
+# The part of a term that depends on the epidemic's course, at one position or an array of them.
+Driver = Callable[[State, Any], Floats]
+
+FEEDBACK_DAYS = 13
+# A step is estimated once it has this many complete days on either side of its start.
+DAYS_FOR_A_STEP = 10
+_DAYS_PER_COEFFICIENT = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Term:
+    """coefficient × driver × modifier. The modifier is known ahead: a step, a dummy, coverage."""
+
+    name: str
+    driver: Driver
+    modifier: Floats | None = None
+    # The modifier must be on for so many days of the sample, or the term is left out.
+    days_needed: int = DAYS_FOR_A_STEP
+    # Whether the term carries infection on: to new cases, or from cases to admissions.
+    transmits: bool = True
+    # For a vaccination term, the days by which coverage is lagged.
+    vaccination_lag: int | None = None
+
+    def column(self, state: State, positions: Ints) -> Floats:
+        values = np.broadcast_to(self.driver(state, positions), positions.shape)
+        return values if self.modifier is None else values * self.modifier[positions]
+
+
+@dataclass(frozen=True, eq=False)
+class Equation:
+    """A fitted equation. ``offset`` is a driver whose coefficient is one."""
+
+    target: str
+    terms: tuple[Term, ...]
+    sample: Ints
+    regression: Regression
+    offset: Driver | None = None
+
+    @property
+    def names(self) -> list[str]:
+        return [term.name for term in self.terms]
+
+
+def fit_equation(
+    timeline: Timeline,
+    target: str,
+    terms: Sequence[Term],
+    start: int,
+    offset: Driver | None = None,
+    state: State | None = None,
+) -> Equation:
+    """Fit on the complete days from position ``start``, with the terms that these can estimate."""
+    state = state or timeline.state
+    stop = timeline.complete_until(target)
+    if offset is not None:
+        stop = min(stop, timeline.complete_until("admissions"))
+    sample = np.arange(max(start, LEAD_IN), stop)
+    design = np.column_stack([term.column(state, sample) for term in terms])
+    outcome = state.series[target][sample] - (offset(state, sample) if offset else 0)
+    known = ~np.isnan(design.sum(axis=1) + outcome)
+    sample, design, outcome = sample[known], design[known], outcome[known]
+
+    keep = np.array([_can_estimate(term, sample) for term in terms])
+    enough = len(sample) >= max(_DAYS_PER_COEFFICIENT * keep.sum(), DAYS_FOR_A_STEP)
+    if enough:
+        keep[keep] = independent_columns(design[:, keep])
+    if not (enough and keep.any()):
+        file = timeline.snapshot.observed(target).history.source.file
+        raise NotEnoughData(
+            f"{file} has too few days with {target} up to {timeline.snapshot.origin} to fit the "
+            "equation. Add history or choose a later --date."
+        )
+    kept = tuple(term for term, wanted in zip(terms, keep, strict=True) if wanted)
+    return Equation(target, kept, sample, regress(design[:, keep], outcome), offset)
+
+
+def _can_estimate(term: Term, sample: Ints) -> bool:
+    if term.modifier is None:
+        return True
+    if len(sample) == 0:
+        return False
+    modifier = term.modifier[sample]
+    if term.vaccination_lag is not None:
+        # Coverage that has hardly moved cannot be told from a constant.
+        return bool(np.ptp(modifier) >= 0.05)
+    raised = np.count_nonzero(modifier > modifier.min())
+    return min(raised, len(sample) - raised) >= term.days_needed
+
+
+def cases_between(newest: int, oldest: int) -> Driver:
+    """S(t − newest) − S(t − oldest)."""
+    return lambda state, t: state.total[t - newest] - state.total[t - oldest]
+
+
+def level(target: str, lag: int = 0) -> Driver:
+    return lambda state, t: state.series[target][t - lag]
+
+
+def change(target: str, lag: int) -> Driver:
+    return lambda state, t: state.series[target][t - lag] - state.series[target][t - lag - 1]
+
+
+def constant(state: State, t: Any) -> Floats:
+    return np.ones(1)
+
+
+# X in the papers: the cases of the 13 days before.
+recent_cases = cases_between(1, 1 + FEEDBACK_DAYS)

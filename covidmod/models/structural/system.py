@@ -1,0 +1,196 @@
+"""Fitted equations, solved day by day for all paths at once."""
+
+import datetime as dt
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from covidmod.config import Scenario
+from covidmod.days import Floats, date_index, date_of
+from covidmod.models.paths import PAST_DAYS, Paths, summarise
+from covidmod.models.protocol import coefficient_table
+from covidmod.models.structural.equation import Driver, Equation
+from covidmod.models.structural.timeline import LEAD_IN, LONGEST_FORECAST, State, Timeline
+
+_MEMORY = LEAD_IN + PAST_DAYS
+_DAYS_OF_SHOCKS = 120
+# Errors are counting noise at low levels, and about this share of the level at high ones.
+_RELATIVE_ERROR = 0.15
+# No day exceeds this many times the mean of the week before, plus a few. Only a path whose drawn
+# coefficients are explosive gets there; doubling every three days gives 2.4.
+_STEEPEST_RISE = 4
+_FEW = 20
+
+Parameters = tuple[dict[str, Floats], dict[str, Floats]]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SystemFit:
+    """The equations for cases and, as the data allow, admissions and beds, in solving order."""
+
+    timeline: Timeline
+    equations: Mapping[str, Equation]
+
+    def __repr__(self) -> str:
+        return f"<Equations for {', '.join(self.equations)} up to {self.timeline.snapshot.origin}>"
+
+    def _repr_html_(self) -> str:
+        return self.coefficients().to_html(index=False)
+
+    def coefficients(self) -> pd.DataFrame:
+        return coefficient_table(
+            (target, *row)
+            for target, e in self.equations.items()
+            for row in zip(e.names, e.regression.estimate, e.regression.std_error, strict=True)
+        )
+
+    def sample(self, target: str) -> pd.DatetimeIndex:
+        """The days that an equation is fitted on."""
+        days = self.timeline.days[self.equations[target].sample]
+        return date_index(days[0], days[-1] - days[0] + 1)[days - days[0]]
+
+    def results(self, target: str) -> Any:
+        """An equation as statsmodels results, with Newey–West errors."""
+        equation = self.equations[target]
+        return equation.regression.to_statsmodels(equation.names, self.sample(target))
+
+    def simulate(
+        self, days: int, paths: int, rng: np.random.Generator, scenario: Scenario | None = None
+    ) -> Paths:
+        """Paths with drawn coefficients, nowcasts and shocks. A scenario changes no draw."""
+        if not 0 < days <= LONGEST_FORECAST:
+            raise ValueError(f"days must be from 1 to {LONGEST_FORECAST}, not {days}.")
+        line = self.timeline
+        base = line.origin + 1 - _MEMORY
+        series = self._copies(base, _MEMORY + days, paths)
+        starts = {}
+        for target in self.equations:
+            nowcast = line.nowcasts[target]
+            series[target][LEAD_IN:_MEMORY] = nowcast.draw(paths, rng).T
+            # The hospital equations bridge their own unknown days, from the cases on those days.
+            starts[target] = _MEMORY - (0 if target == "cases" else nowcast.unknown_days)
+        self._solve(series, base, starts, rng, scenario)
+        values = {t: np.ascontiguousarray(series[t][LEAD_IN:].T) for t in self.equations}
+        return Paths(line.snapshot.origin, values)
+
+    def dynamic_simulation(
+        self, start: dt.date, paths: int, rng: np.random.Generator
+    ) -> dict[str, pd.DataFrame]:
+        """The model left to run on its own from ``start`` to the origin, summarised by day."""
+        line = self.timeline
+        earliest = max(int(equation.sample[0]) for equation in self.equations.values())
+        first = line.position(start)
+        if not earliest <= first <= line.origin:
+            raise ValueError(
+                f"start must be from {date_of(line.first + earliest)} to {line.snapshot.origin}."
+            )
+        length = line.origin + 1 - first
+        series = self._copies(first - LEAD_IN, LEAD_IN + length, paths)
+        self._solve(series, first - LEAD_IN, dict.fromkeys(self.equations, LEAD_IN), rng)
+        dates = date_index(line.first + first, length)
+        return {target: summarise(series[target][LEAD_IN:].T, dates) for target in self.equations}
+
+    def expected_admissions(self) -> pd.Series:
+        """The admissions that follow from the observed cases alone, over the fitted period."""
+        line = self.timeline
+        first = int(self.equations["admissions"].sample[0])
+        series = self._copies(first - LEAD_IN, LEAD_IN + line.origin + 1 - first, 1)
+        self._solve(series, first - LEAD_IN, {"admissions": LEAD_IN}, None)
+        values = series["admissions"][LEAD_IN:, 0]
+        return pd.Series(values, date_index(line.first + first, len(values)))
+
+    def draw_parameters(
+        self, paths: int, rng: np.random.Generator, scenario: Scenario | None
+    ) -> Parameters:
+        """Each equation's coefficients × paths, and any non-linear parameters."""
+        return {t: e.regression.draw(paths, rng) for t, e in self.equations.items()}, {}
+
+    def _copies(self, base: int, length: int, paths: int) -> dict[str, Floats]:
+        copies = {}
+        for target in self.equations:
+            observed = np.nan_to_num(self.timeline.state.series[target][base : base + length])
+            copies[target] = np.zeros((length, paths))
+            copies[target][: len(observed)] = observed[:, None]
+        return copies
+
+    def _solve(
+        self,
+        series: dict[str, Floats],
+        base: int,
+        starts: dict[str, int],
+        rng: np.random.Generator | None,
+        scenario: Scenario | None = None,
+    ) -> None:
+        """Fill each series from its start. Row 0 is position ``base``. No ``rng``, no noise."""
+        length, paths = series["cases"].shape
+        if rng is None:
+            drawn = {t: e.regression.estimate[:, None] for t, e in self.equations.items()}
+            shape: dict[str, Floats] = {}
+            shocks = {target: np.zeros((length, 1)) for target in starts}
+        else:
+            drawn, shape = self.draw_parameters(paths, rng, scenario)
+            shocks = self._shocks(length, paths, rng)
+        state = State(series, np.cumsum(series["cases"], axis=0), shape)
+        window = slice(base, base + length)
+        weights = {t: self._weights(self.equations[t], drawn[t], window, scenario) for t in starts}
+
+        for t in range(min(starts.values()), length):
+            for target in (target for target, start in starts.items() if t >= start):
+                value = np.zeros(paths)
+                for driver, weight in weights[target].items():
+                    value += driver(state, t) * (weight if weight.ndim == 1 else weight[t])
+                usual = series[target][t - 7 : t].sum(axis=0) / 7
+                value += shocks[target][t] * _error_size(usual)
+                if rng is not None:
+                    np.minimum(value, _STEEPEST_RISE * usual + _FEW, out=value)
+                np.maximum(value, 0, out=series[target][t])
+                if target == "cases":
+                    state.total[t] = state.total[t - 1] + series[target][t]
+
+    def _weights(
+        self, equation: Equation, drawn: Floats, window: slice, scenario: Scenario | None
+    ) -> dict[Driver, Floats]:
+        """What multiplies each driver: by path, or by day and path."""
+        line = self.timeline
+        weights = {equation.offset: np.ones(1)} if equation.offset else {}
+        for term, weight in zip(equation.terms, drawn, strict=True):
+            modifier = term.modifier
+            if scenario and term.vaccination_lag is not None:
+                goal = scenario.vaccination_target, scenario.vaccination_target_date
+                modifier = lagged(line.vaccination(*goal), term.vaccination_lag)
+            if scenario and term.transmits:
+                factor = scenario.transmission if equation.target == "cases" else scenario.severity
+                start = max(scenario.start or dt.date.min, line.snapshot.report_date)
+                modifier = (1 + (factor - 1) * line.step(start)) * (
+                    1 if modifier is None else modifier
+                )
+            if modifier is not None:
+                days = modifier[window]
+                weight = weight * (days[0] if days.min() == days.max() else days[:, None])
+            weights[term.driver] = weights.get(term.driver, 0) + weight
+        return weights
+
+    def _shocks(self, length: int, paths: int, rng: np.random.Generator) -> dict[str, Floats]:
+        """Recent residuals in units of their level, each day's drawn together across equations."""
+        shared = min(_DAYS_OF_SHOCKS, *(len(e.sample) for e in self.equations.values()))
+        picked = rng.integers(shared, size=(length, paths))
+        last = min(e.sample[-1] for e in self.equations.values())
+        shocks = {}
+        for target, equation in self.equations.items():
+            rows = np.maximum(np.searchsorted(equation.sample, last) - np.arange(shared), 0)
+            week = equation.sample[rows, None] - np.arange(1, 8)
+            usual = np.nanmean(self.timeline.state.series[target][week], axis=1)
+            scaled = equation.regression.residuals[rows] / _error_size(usual)
+            shocks[target] = (scaled - scaled.mean())[picked]
+        return shocks
+
+
+def lagged(values: Floats, days: int) -> Floats:
+    return np.pad(values, (days, 0), "edge")[: len(values)]
+
+
+def _error_size(usual: Floats) -> Floats:
+    return np.sqrt(0.1 + usual * (1 + _RELATIVE_ERROR**2 * usual))
