@@ -1,0 +1,42 @@
+"""``covidmod send``."""
+
+import datetime as dt
+from contextlib import nullcontext
+from pathlib import Path
+
+import click
+
+from covidmod.commands import options
+
+
+@click.command()
+@click.option("--date", type=options.DAY, help="Report date [default: the newest report].")
+@options.location
+@options.out
+@options.config
+@click.option("--dry-run", is_flag=True, help="Write .eml files to OUT/outbox and send nothing.")
+@click.option("--resend", is_flag=True, help="Send again, marked as corrected if it changed.")
+@click.option("--allow-synthetic", is_flag=True, help="Send a report of synthetic data too.")
+def send(
+    date: dt.date | None,
+    location: str | None,
+    out: Path | None,
+    config: Path | None,
+    dry_run: bool,
+    resend: bool,
+    allow_synthetic: bool,
+) -> None:
+    """E-mail a report to the recipients who have not had it.
+
+    Without --location, every area that has recipients gets its own report. A report more than
+    three days old is sent only when --date names it. The password is read from
+    COVIDMOD_SMTP_PASSWORD.
+    """
+    from covidmod.config import load_settings
+    from covidmod.lock import locked
+    from covidmod.mail.notice import telling_operator
+    from covidmod.mail.sending import SendOptions, send_reports
+
+    settings = load_settings(config, out=out)
+    with nullcontext() if dry_run else telling_operator(settings, "send"), locked(settings):
+        send_reports(settings, SendOptions(date, location, dry_run, resend, allow_synthetic))

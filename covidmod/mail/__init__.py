@@ -1,0 +1,1 @@
+"""Sending a published report to each of its recipients, once."""

@@ -1,0 +1,159 @@
+"""Getting one report to those of its recipients who lack it."""
+
+import re
+import time
+from dataclasses import dataclass
+from email.headerregistry import Address
+from email.message import EmailMessage
+
+from covidmod.config import Settings
+from covidmod.errors import CovidmodError
+from covidmod.mail.ledger import Delivery, Ledger, State
+from covidmod.mail.message import Letter, new_message_id
+from covidmod.mail.smtp import Deferred, InDoubt, MailServer, Refused, Unreachable
+from covidmod.progress import say
+from covidmod.published import PublishedReport
+from covidmod.storage import replacing
+
+
+@dataclass(frozen=True)
+class _Due:
+    """A message that is owed. ``corrects`` is the Message-ID of the edition it replaces."""
+
+    recipient: Address
+    delivery: Delivery
+    corrects: str | None
+
+
+class Mailing:
+    """The messages that a report's recipients are owed: with ``resend``, one more each."""
+
+    def __init__(
+        self, report: PublishedReport, recipients: list[Address], settings: Settings, resend: bool
+    ) -> None:
+        self._settings, self._name = settings, report.folder.name
+        self._letter = Letter(report, settings)
+        self._ledger = Ledger(settings.store, report)
+        self._due: list[_Due] = []
+        outdated = 0
+        for recipient in recipients:
+            earlier = self._ledger.to(recipient)
+            if resend or not earlier or earlier[-1].state != "sent":
+                self._due.append(self._owe(recipient, earlier))
+            else:
+                outdated += earlier[-1].fingerprint != self._letter.fingerprint
+        if done := len(recipients) - len(self._due):
+            say(f"{self._name}: already sent to {done} of {len(recipients)}.")
+        if outdated:
+            say(f"{self._name}: the report has changed since. Use --resend to send the correction.")
+
+    def write_drafts(self) -> None:
+        """Write each message that would be sent as a file, and leave the ledger as it is."""
+        folder = self._settings.out / "outbox" / self._name
+        for stale in folder.glob("*.eml"):
+            stale.unlink()
+        for number, due in enumerate(self._due, 1):
+            name = re.sub(r"[^\w@.+-]", "_", due.recipient.addr_spec)[:100]
+            with replacing(folder / f"{number:03}_{name}.eml", durable=False) as scratch:
+                scratch.write_bytes(self._message(due).as_bytes())
+        say(f"{self._name}: dry run, nothing sent. Wrote {len(self._due)} .eml to {folder}.")
+
+    def send(self, server: MailServer) -> list[CovidmodError]:
+        """Send what is due, and give one error for each recipient who may still lack it."""
+        if not self._due:
+            return []
+        self._ledger.save()
+        waiting = self._try_each(self._due, server)
+        for seconds in self._settings.mail.retry_waits:
+            if not waiting:
+                break
+            reason = waiting[0].delivery.reply
+            say(f"{self._name}: {len(waiting)} put off: {reason}. Trying again in {seconds:g} s.")
+            server.close()
+            time.sleep(seconds)
+            waiting = self._try_each(waiting, server)
+        missing = [due.delivery for due in self._due if due.delivery.state != "sent"]
+        say(f"{self._name}: sent to {len(self._due) - len(missing)} of {len(self._due)}.")
+        return self._explain(missing)
+
+    def _owe(self, recipient: Address, earlier: list[Delivery]) -> _Due:
+        fingerprint = self._letter.fingerprint
+        if earlier and earlier[-1].state != "sent" and earlier[-1].fingerprint == fingerprint:
+            delivery = earlier[-1]
+        else:
+            message_id = new_message_id(self._settings)
+            delivery = Delivery(
+                address=recipient.addr_spec, message_id=message_id, fingerprint=fingerprint
+            )
+            self._ledger.deliveries.append(delivery)
+        replaced = [d for d in earlier if d.may_have_arrived and d.fingerprint != fingerprint]
+        return _Due(recipient, delivery, replaced[-1].message_id if replaced else None)
+
+    def _message(self, due: _Due) -> EmailMessage:
+        return self._letter.message(due.recipient, due.delivery.message_id, due.corrects)
+
+    def _try_each(self, queue: list[_Due], server: MailServer) -> list[_Due]:
+        """One attempt at each message. Gives those that are worth another."""
+        for position, due in enumerate(queue):
+            try:
+                self._attempt(due, server)
+            except Unreachable as failure:
+                for untried in queue[position:]:
+                    self._note(untried.delivery, "deferred", str(failure))
+                self._ledger.save()
+                break
+        return [due for due in queue if due.delivery.state == "deferred"]
+
+    def _attempt(self, due: _Due, server: MailServer) -> None:
+        delivery, was_in_doubt = due.delivery, due.delivery.in_doubt
+        if was_in_doubt:
+            say(
+                f"{self._name}: the last delivery to {delivery.address} is in doubt. "
+                "Trying again with the same Message-ID."
+            )
+
+        def hand_over() -> None:
+            # Written first, so that the doubt is known even if this process dies.
+            delivery.in_doubt = True
+            self._note(delivery, "waiting", "no answer to the message")
+            self._ledger.save()
+
+        try:
+            self._note(delivery, "sent", server.deliver(self._message(due), hand_over))
+            delivery.in_doubt = False
+        except Unreachable:
+            raise
+        except InDoubt as failure:
+            self._note(delivery, "waiting", str(failure))
+        except (Deferred, Refused) as failure:
+            state: State = "refused" if isinstance(failure, Refused) else "deferred"
+            self._note(delivery, state, str(failure))
+            delivery.in_doubt = was_in_doubt
+        self._ledger.save()
+        if delivery.may_have_arrived:
+            report = self._letter.report
+            report.record(self._settings.store).mark_sent(report.report_date)
+
+    def _note(self, delivery: Delivery, state: State, reply: str) -> None:
+        delivery.state, delivery.reply = state, reply
+        delivery.time = self._settings.run.now().isoformat()
+
+    def _explain(self, missing: list[Delivery]) -> list[CovidmodError]:
+        """One error for each cause, with the addresses that it befell."""
+        causes: dict[tuple[State, str], list[str]] = {}
+        for delivery in missing:
+            causes.setdefault((delivery.state, delivery.reply), []).append(delivery.address)
+        sentences = {
+            "refused": "the server refused {who}: {why}. Mend the address; {again} tries again.",
+            "deferred": "not sent to {who}: {why}. {again} tries again.",
+            "waiting": "delivery to {who} is in doubt: {why} before the server confirmed it. "
+            "{again} repeats it with the same Message-ID, so it may arrive twice.",
+        }
+        again = f"`covidmod send --date {self._letter.report.report_date}`"
+        return [
+            CovidmodError(
+                f"{self._name}: "
+                + sentences[state].format(who=", ".join(who), why=why.rstrip("."), again=again)
+            )
+            for (state, why), who in causes.items()
+        ]

@@ -1,0 +1,134 @@
+"""Which reports go out, and what must be true before they do."""
+
+import datetime as dt
+from collections.abc import Sequence
+from contextlib import nullcontext
+from dataclasses import dataclass
+
+from covidmod.config import Settings
+from covidmod.data.locations import TOTAL
+from covidmod.errors import CovidmodError, InputError
+from covidmod.mail.delivery import Mailing
+from covidmod.mail.recipients import MailingLists, covers
+from covidmod.mail.smtp import MailServer
+from covidmod.published import PublishedReport, read_report, report_folders
+
+# A report that is older than this is sent only when its date is named.
+FRESH_DAYS = 3
+
+
+@dataclass(frozen=True)
+class SendOptions:
+    """The flags of ``covidmod send``."""
+
+    date: dt.date | None = None
+    location: str | None = None
+    dry_run: bool = False
+    resend: bool = False
+    allow_synthetic: bool = False
+
+
+def send_reports(settings: Settings, options: SendOptions) -> None:
+    """Send each listed area's newest report, or that of the date. The caller holds the lock."""
+    reports = _newest_reports(settings, options.date)
+    areas = [options.location] if options.location else MailingLists(settings.mail).areas
+    chosen: list[PublishedReport] = []
+    faults: list[CovidmodError] = []
+    for area in areas or [TOTAL]:
+        matches = [report for report in reports if covers(report, area)]
+        if matches:
+            newest = max(matches, key=lambda report: report.report_date)
+            chosen += [] if newest in chosen else [newest]
+        else:
+            which = "" if area == TOTAL else f" for {area}"
+            when = f" dated {options.date}" if options.date else ""
+            flag = "" if area == TOTAL else f' --location "{area}"'
+            faults.append(
+                InputError(
+                    f"{settings.out} has no report{which}{when}. Make it with covidmod run{flag}."
+                )
+            )
+    _raise_together([*faults, *_send_each(chosen, settings, options)])
+
+
+def send_report(report: PublishedReport, settings: Settings, options: SendOptions) -> None:
+    """Send one report to those who lack it. The caller holds the lock."""
+    _raise_together(_send_each([report], settings, options))
+
+
+def age_in_days(report: PublishedReport, settings: Settings) -> int:
+    return (settings.run.now().date() - report.report_date).days
+
+
+def is_configured(settings: Settings) -> bool:
+    """Whether the settings show any intention to send reports."""
+    mail = settings.mail
+    return bool(mail.recipients or mail.areas or mail.recipients_file)
+
+
+def _newest_reports(settings: Settings, date: dt.date | None) -> list[PublishedReport]:
+    newest = {}
+    for folder in report_folders(settings.out):
+        day, _, area = folder.name.partition("_")
+        if date is None or day == date.isoformat():
+            newest[area] = folder
+    return [read_report(folder) for folder in newest.values()]
+
+
+def _send_each(
+    reports: Sequence[PublishedReport], settings: Settings, options: SendOptions
+) -> list[CovidmodError]:
+    """One report's trouble, or one recipient's, holds back no other."""
+    lists = MailingLists(settings.mail)
+    faults: list[CovidmodError] = []
+    mailings = []
+    for report in reports:
+        recipients, bad_entries = lists.of(report)
+        faults += bad_entries
+        try:
+            _check_sendable(report, settings, options)
+            if not recipients and not bad_entries:
+                place = "[mail] recipients" if report.location == TOTAL else "[mail.areas]"
+                raise InputError(
+                    f"The report for {report.area} has no recipients. List them under {place} "
+                    "or in [mail] recipients_file."
+                )
+            mailings.append(Mailing(report, recipients, settings, options.resend))
+        except InputError as fault:
+            faults.append(fault)
+    try:
+        with (
+            nullcontext() if options.dry_run or not mailings else MailServer(settings.mail) as smtp
+        ):
+            for mailing in mailings:
+                if smtp:
+                    faults += mailing.send(smtp)
+                else:
+                    mailing.write_drafts()
+    except CovidmodError as fault:
+        faults.append(fault)
+    return faults
+
+
+def _check_sendable(report: PublishedReport, settings: Settings, options: SendOptions) -> None:
+    reasons, flags = [], []
+    if report.synthetic and not options.allow_synthetic:
+        reasons.append("is made from synthetic data")
+        flags.append("--allow-synthetic")
+    age = age_in_days(report, settings)
+    # Tomorrow's report can be made tonight; a later date is a slip.
+    if not -1 <= age <= FRESH_DAYS and options.date != report.report_date:
+        reasons.append(f"is {age} days old" if age > 0 else f"is dated {-age} days ahead")
+        flags.append(f"--date {report.report_date}")
+    if reasons:
+        raise InputError(
+            f"{report.folder} {' and '.join(reasons)}, so it was not sent. "
+            f"To send it all the same, add {' '.join(flags)}."
+        )
+
+
+def _raise_together(faults: Sequence[CovidmodError]) -> None:
+    if faults:
+        only_input = all(isinstance(fault, InputError) for fault in faults)
+        lines = dict.fromkeys(map(str, faults))
+        raise (InputError if only_input else CovidmodError)("\n".join(lines))

@@ -1,0 +1,63 @@
+"""The reports in the output folder, as their manifests describe them."""
+
+import datetime as dt
+import re
+from pathlib import Path
+
+from pydantic import BaseModel, ValidationError
+
+from covidmod.data.contents import Contents
+from covidmod.data.locations import TOTAL, Location
+from covidmod.errors import InputError
+from covidmod.evaluation.record import ForecastRecord
+from covidmod.storage import read_json
+
+FORMAT_VERSION = 1
+MANIFEST = "manifest.json"
+PDF = "rapport.pdf"
+
+_FOLDER_NAME = re.compile(r"\d{4}-\d\d-\d\d(_[^.]+)?")
+
+
+class KeyTable(BaseModel):
+    columns: list[str] = []
+    rows: list[list[str]] = []
+
+
+class PublishedReport(BaseModel, frozen=True):
+    """A report's folder, and the part of its manifest that the index and the mail need."""
+
+    folder: Path
+    report_date: dt.date
+    title: str
+    area: str
+    location: str = TOTAL
+    publisher: str = ""
+    synthetic: bool
+    synthetic_seed: int = 0
+    news: list[str] = []
+    key_table: KeyTable | None = None
+
+    def record(self, store: Path) -> ForecastRecord:
+        """The record that this report's forecast belongs in."""
+        area = None if self.location == TOTAL else Location(self.location, self.area)
+        seed = self.synthetic_seed if self.synthetic else None
+        return ForecastRecord(store, Contents({}, synthetic_seed=seed, area=area))
+
+
+def read_report(folder: Path) -> PublishedReport:
+    path = folder / MANIFEST
+    manifest = {k: v for k, v in read_json(path, FORMAT_VERSION).items() if v is not None}
+    try:
+        return PublishedReport.model_validate(manifest | {"folder": folder})
+    except ValidationError as error:
+        raise InputError(
+            f"{path} is damaged at {error.errors()[0]['loc'][0]!r}. Restore it from a backup, or "
+            "move the report's folder away and run that date again."
+        ) from error
+
+
+def report_folders(out: Path) -> list[Path]:
+    """``OUT/<date>`` and ``OUT/<date>_<area>``, oldest first."""
+    folders = (manifest.parent for manifest in out.glob(f"*/{MANIFEST}"))
+    return sorted(folder for folder in folders if _FOLDER_NAME.fullmatch(folder.name))
