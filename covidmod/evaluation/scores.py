@@ -67,6 +67,11 @@ def score(forecasts: pd.DataFrame, truth: pd.DataFrame) -> pd.DataFrame:
     return scores[~np.isnan(observed)].reset_index(drop=True)
 
 
+def check_forecasts(forecasts: pd.DataFrame) -> None:
+    """Raise ``InputError``, naming the first faulty forecast, unless the table can be scored."""
+    _checked(forecasts)
+
+
 def _checked(forecasts: pd.DataFrame) -> tuple[pd.DataFrame, Ints, Ints]:
     """The means and quantiles in order, each row's forecast number, and its level (mean: 0)."""
     _require(forecasts, list(COLUMNS), "The forecasts lack")

@@ -33,23 +33,29 @@ def final_truth(archive: Archive) -> pd.DataFrame:
                 values = repairs.fill_gaps(values, history.source.gaps)
             incomplete = max(history.source.incomplete_days, _days_filling_in(history))
             complete = values[: max(_issued(history) - incomplete - first, 0)]
-            tables += _tables(target, _code(archive.contents, location), first, complete)
+            code = main_location(archive.contents) if location == TOTAL else location
+            tables += _tables(target, code, first, complete)
     return pd.concat(tables, ignore_index=True)
 
 
 def known_truth(snapshot: Snapshot) -> pd.DataFrame:
     """The main area's days that are complete by the report date, as the report shows them."""
-    location = _code(snapshot.contents, TOTAL)
+    location = main_location(snapshot.contents)
     tables = [
         table
         for target in TARGETS
         if snapshot.has(target)
-        for table in _tables(target, location, *complete_days(snapshot, target))
+        for table in _tables(target, location, *_complete_days(snapshot, target))
     ]
     return pd.concat(tables, ignore_index=True)
 
 
-def complete_days(snapshot: Snapshot, target: str) -> tuple[int, Floats]:
+def main_location(contents: Contents) -> str:
+    """What forecasts.csv calls the main area."""
+    return contents.area.code if contents.area else TOTAL
+
+
+def _complete_days(snapshot: Snapshot, target: str) -> tuple[int, Floats]:
     """The first day, and the repaired values from then to the last day that is complete."""
     seen = snapshot.observed(target)
     stop = seen.origin + 1 - seen.unknown_days
@@ -76,10 +82,6 @@ def _days_filling_in(history: History) -> int:
     short = np.nansum(reported, axis=0) < _COMPLETE_SHARE * np.nansum(in_the_end, axis=0)
     unreported = np.isnan(reported).all(axis=0)
     return int(np.logical_and.accumulate(short | unreported).sum())
-
-
-def _code(contents: Contents, location: str) -> str:
-    return contents.area.code if contents.area and location == TOTAL else location
 
 
 def _tables(target: str, location: str, first: int, daily: Floats) -> list[pd.DataFrame]:

@@ -1,0 +1,126 @@
+"""``covidmod backtest``."""
+
+import datetime as dt
+from pathlib import Path
+
+import click
+
+from covidmod.commands import options
+from covidmod.errors import InputError
+
+_COUNT = click.IntRange(min=1)
+
+
+@click.command()
+@options.data
+@click.option("--from", "first", type=options.DAY, required=True, help="First report date.")
+@click.option("--to", "last", type=options.DAY, required=True, help="Last report date.")
+@click.option(
+    "--every",
+    type=_COUNT,
+    metavar="DAYS",
+    help="Calendar days between report dates [default: the days on which cases were published].",
+)
+@click.option("--models", metavar="A,B", help="Models to run beside the baseline [default: all].")
+@click.option(
+    "--locations",
+    type=click.Choice(["total", "all"]),
+    default="total",
+    help="The main area alone, or its counties and other areas too [default: total].",
+)
+@click.option(
+    "--compare",
+    type=options.PATH,
+    multiple=True,
+    metavar="FILE",
+    help="Other teams' forecasts, to score beside ours. May be repeated.",
+)
+@click.option(
+    "--reference",
+    default="baseline",
+    metavar="MODEL",
+    help="The model that skill in scores.csv is measured against [default: baseline].",
+)
+@click.option(
+    "--out",
+    type=options.PATH,
+    default="backtest",
+    metavar="DIR",
+    help="Folder of results [default: backtest].",
+)
+@click.option("--jobs", type=_COUNT, metavar="N", help="Processes [default: one for each core].")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead.")
+@options.config
+def backtest(
+    data: Path | None,
+    first: dt.date,
+    last: dt.date,
+    every: int | None,
+    models: str | None,
+    locations: str,
+    compare: tuple[Path, ...],
+    reference: str,
+    out: Path,
+    jobs: int | None,
+    scheduler: str | None,
+    config: Path | None,
+) -> None:
+    """Forecast from past report dates, and score the forecasts.
+
+    Each forecast uses only what was known on its report date. If the command is stopped, run it
+    again: it goes on from where it was.
+    """
+    import pandas as pd
+
+    from covidmod.config import load_settings
+    from covidmod.data.folder import load_archive
+    from covidmod.evaluation.backtest import backtest, backtest_dates, printout
+    from covidmod.evaluation.backtest.results import parts_folder, write_results
+    from covidmod.evaluation.backtest.workers import available_cores
+    from covidmod.evaluation.comparison import BASELINE
+    from covidmod.evaluation.scores import score
+    from covidmod.evaluation.teams import read_teams
+    from covidmod.evaluation.truth import final_truth
+    from covidmod.models.registry import HEADLINE, MODELS, get_model
+    from covidmod.progress import say
+
+    settings = load_settings(config, data=data)
+    asked = [get_model(name, settings).name for name in (models or "").replace(",", " ").split()]
+    ours = [*asked, BASELINE] if asked else list(MODELS)
+    archive = load_archive(settings)
+    for note in archive.contents.notes:
+        say(f"Warning: {note.english}")
+    if archive.contents.synthetic:
+        say("No data were given, so this is a backtest on the synthetic epidemic.")
+    dates = backtest_dates(archive, first, last, every)
+
+    truth = final_truth(archive)
+    others = read_teams(compare, set(truth["location"]), dates, ours)
+    teams = list(others["model_id"].unique())
+    if reference not in (known := dict.fromkeys([*ours, *teams])):
+        raise InputError(f"--reference {reference} is not among the models: {', '.join(known)}.")
+
+    with parts_folder(out) as parts:
+        result = backtest(
+            archive,
+            dates,
+            settings,
+            ours if asked else None,
+            all_locations=locations == "all",
+            jobs=jobs or available_cores(),
+            scheduler=scheduler,
+            parts=parts,
+        )
+        result.require_forecasts()
+        own_scores = result.scores(truth)
+        scores = pd.concat([own_scores, score(others, truth)], ignore_index=True)
+        write_results(out, result, scores, reference)
+
+    yardstick = reference if reference in ours else BASELINE
+    click.echo(printout.model_tables(own_scores, yardstick, archive.contents.locations))
+    if teams:
+        leading = HEADLINE if HEADLINE in (asked or ours) else asked[0]
+        click.echo("\n" + printout.team_tables(scores, leading, teams))
+    for line in printout.failure_lines(result.failures, len(dates)):
+        say(line)
+    click.echo(f"\nforecasts.parquet, scores.csv and failures.csv are in {out}")

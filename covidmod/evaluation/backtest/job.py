@@ -1,0 +1,81 @@
+"""The work for one report date, and all that its result depends on."""
+
+import datetime as dt
+import hashlib
+import json
+from dataclasses import dataclass
+from importlib.metadata import version
+
+import pandas as pd
+import pyarrow as pa
+
+from covidmod.cache import code_fingerprint
+from covidmod.config import Settings
+from covidmod.data.archive import Archive
+from covidmod.errors import CovidmodError
+from covidmod.evaluation.comparison import BASELINE
+from covidmod.models.forecast import Forecast, forecast
+from covidmod.models.paths import COLUMNS
+
+_TEXT, _DAY = pa.large_string(), pa.timestamp("ms")
+_TYPES = (_TEXT, _DAY, _TEXT, pa.int64(), _DAY, _TEXT, _TEXT, pa.float64(), pa.float64())
+SCHEMA = pa.schema(zip(COLUMNS, _TYPES, strict=True))
+
+# Settings that no forecast depends on. What ``data`` names is judged by its contents.
+_IRRELEVANT = {"data", "out", "notebooks", "templates", "report", "scenarios", "mail", "run"}
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    archive: Archive
+    settings: Settings
+    # None for all that the data allow.
+    models: tuple[str, ...] | None
+    all_locations: bool
+
+    def run(self, report_date: dt.date) -> pa.Table:
+        """The rows of forecasts.csv, with the failures in the table's metadata."""
+        result = forecast(self.archive.as_of(report_date), self.settings, self.models)
+        tables, failures = [result.table()], dict(result.failures)
+        if self.all_locations:
+            for model in dict.fromkeys([result.headline_name, BASELINE]):
+                try:
+                    tables += [self._regional(result, model)] if model in result.runs else []
+                except (CovidmodError, ArithmeticError, ValueError) as error:
+                    failures[model] = f"Its regional forecasts failed. {error}"
+        parts = [pa.Table.from_pandas(t, SCHEMA, nthreads=1) for t in tables if len(t)]
+        table = pa.concat_tables(parts or [SCHEMA.empty_table()])
+        return table.replace_schema_metadata({"failures": json.dumps(failures)})
+
+    def _regional(self, result: Forecast, model: str) -> pd.DataFrame:
+        from covidmod.models.regions import regional_baseline, regional_forecast
+
+        if model == BASELINE:
+            return regional_baseline(result.snapshot, self.settings).table(model)
+        return regional_forecast(result.snapshot, self.settings, result[model]).table(model)
+
+    def fingerprint(self) -> str:
+        """Differs if the input, the settings, the models or the code do."""
+        contents = self.archive.contents
+        described = (
+            code_fingerprint(),
+            [version(library) for library in ("holidays", "pandas", "scipy", "statsmodels")],
+            self.settings.model_dump_json(exclude=_IRRELEVANT),
+            (self.models, self.all_locations),
+            (contents.events, dict(contents.locations), contents.area),
+        )
+        digest = hashlib.blake2b(repr(described).encode(), digest_size=8)
+        for key, history in contents.histories.items():
+            digest.update(repr((key, history.source, len(history))).encode())
+            for column in (history.days, history.published, history.values):
+                digest.update(column.tobytes())
+        if linelist := contents.linelist:
+            digest.update(repr((linelist.incomplete_days, list(linelist.rows))).encode())
+            digest.update(pd.util.hash_pandas_object(linelist.rows).to_numpy().tobytes())
+        return digest.hexdigest()
+
+
+def failures_in(schema: pa.Schema) -> dict[str, str]:
+    """Why models are missing from a table that :meth:`Job.run` made."""
+    failures: dict[str, str] = json.loads(schema.metadata[b"failures"])
+    return failures

@@ -1,0 +1,91 @@
+"""A backtest in a screenful of text."""
+
+from collections.abc import Mapping, Sequence
+
+import pandas as pd
+
+from covidmod.data.locations import TOTAL, Location
+from covidmod.evaluation.comparison import shared, summarise
+from covidmod.models.paths import TARGETS
+
+_HORIZONS = (1, 7, 14, 21)
+_REASONS_SHOWN = 3
+_FORMATS = {
+    "relative_wis": ("rel. WIS", "{:.2f}"),
+    "relative_log_wis": ("log", "{:.2f}"),
+    "dm_p_value": ("DM p", "{:.3f}"),
+    "coverage_50": ("in 50%", "{:.0%}"),
+    "coverage_90": ("in 90%", "{:.0%}"),
+}
+
+
+def model_tables(scores: pd.DataFrame, reference: str, locations: Mapping[str, Location]) -> str:
+    """For each daily target and kind of area, the models on the forecasts that all of them made."""
+    ahead = shared(scores[scores["target"].isin(TARGETS) & (scores["horizon"] > 0)])
+    kinds = {code: f" by {place.kind.replace('_', ' ')}" for code, place in locations.items()}
+    kind = ahead["location"].map(kinds | {TOTAL: ""}).fillna(" by area")
+    tables = [
+        _model_table(f"{target}{area}".capitalize(), rows, reference)
+        for area in sorted(kind.unique())
+        for target in TARGETS
+        if len(rows := ahead[(kind == area) & (ahead["target"] == target)])
+    ]
+    if not tables:
+        return "No forecast that all the models made has a complete outcome in the data yet."
+    legend = (
+        "RMSFE is by days ahead, and the rest is over days 1 to 21. rel. WIS is the weighted\n"
+        f"interval score over that of {reference}, and log the same for log(x + 1): below 1 is "
+        "better.\nDM p tests the difference in WIS. The last two are the intervals' coverage."
+    )
+    return "\n\n".join([*tables, legend])
+
+
+def team_tables(scores: pd.DataFrame, model: str, teams: Sequence[str]) -> str:
+    """``model`` against each of the other teams, on the forecasts that both made."""
+    tables = []
+    for team in teams:
+        pair = scores[scores["model_id"].isin([model, team])]
+        summary = summarise(shared(pair), ["target"], team).query("n_shared > 0")
+        rows = summary[summary["model_id"] == model].set_index("target")
+        if rows.empty:
+            tables.append(f"{model} and {team} have no scored forecast in common.")
+            continue
+        title = f"{model} against {team}"
+        levels = shared(pair).groupby("model_id")["quantiles"].unique()
+        if set(levels[model]) != set(levels[team]):
+            title += " (their quantile levels differ, so WIS is only roughly comparable)"
+        tables.append(_text(title, _formatted(rows).assign(forecasts=rows["n_shared"])))
+    return "\n\n".join(tables)
+
+
+def failure_lines(failures: pd.DataFrame, dates: int) -> list[str]:
+    """For each model that failed: how often, and its first few reasons."""
+    lines = []
+    for model, rows in failures.groupby("model_id", sort=False):
+        lines.append(f"Warning: {model} failed on {len(rows)} of {dates} report dates.")
+        first = rows.drop_duplicates("reason").head(_REASONS_SHOWN)
+        lines += [f"  {row.report_date}: {row.reason}" for row in first.itertuples()]
+    return lines
+
+
+def _model_table(title: str, scores: pd.DataFrame, reference: str) -> str:
+    pooled = summarise(scores, [], reference).set_index("model_id").sort_values("wis")
+    by_horizon = summarise(scores[scores["horizon"].isin(_HORIZONS)], ["horizon"], None)
+    rmsfe = by_horizon.pivot(index="model_id", columns="horizon", values="rmsfe")
+    errors = pd.DataFrame({h: _cells(rmsfe[h], "{:.1f}") for h in rmsfe}, pooled.index)
+    errors.columns = [f"h={h}" if i else f"RMSFE h={h}" for i, h in enumerate(rmsfe)]
+    dates = scores["origin_date"].nunique()
+    heading = f"{title}, {dates} report date{'s' if dates > 1 else ''}"
+    return _text(heading, errors.join(_formatted(pooled)))
+
+
+def _formatted(summary: pd.DataFrame) -> pd.DataFrame:
+    return pd.DataFrame({head: _cells(summary[c], form) for c, (head, form) in _FORMATS.items()})
+
+
+def _cells(values: pd.Series, form: str) -> pd.Series:
+    return values.map(lambda value: "-" if pd.isna(value) else form.format(value))
+
+
+def _text(title: str, table: pd.DataFrame) -> str:
+    return f"{title}\n{table.rename(index='  {}'.format).to_string(index_names=False, col_space=7)}"

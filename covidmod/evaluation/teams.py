@@ -1,0 +1,152 @@
+"""Other teams' forecasts, in the hubverse layout or that of the European COVID-19 Forecast Hub."""
+
+import datetime as dt
+import re
+from collections.abc import Collection, Iterable
+from pathlib import Path
+
+import pandas as pd
+
+from covidmod.data.locations import TOTAL
+from covidmod.errors import InputError
+from covidmod.evaluation.scores import check_forecasts
+from covidmod.models.paths import COLUMNS, TARGETS, WEEKLY_TARGETS
+from covidmod.progress import say
+
+_SUFFIXES = (".csv", ".csv.gz", ".parquet")
+_SYNONYMS = {"model": "model_id", "reference_date": "origin_date"}
+_COMMON = ["target", "target_end_date", "location", "value"]
+_HUBVERSE = ["origin_date", "output_type", "output_type_id", *_COMMON]
+_EUROPEAN = ["forecast_date", "type", "quantile", *_COMMON]
+_EUROPEAN_TARGETS = {"case": "cases_7d", "hosp": "admissions_7d"}
+_DAY = pd.Timedelta(days=1)
+
+
+def read_forecasts(path: Path | str) -> pd.DataFrame:
+    """A file of forecasts, or a folder of such files, with the columns of forecasts.csv.
+
+    Targets that covidmod does not forecast are left out. If there is only one location, and it
+    is a two-letter country code, it becomes the main area.
+    """
+    path = Path(path)
+    files = sorted(f for f in path.rglob("*") if f.name.lower().endswith(_SUFFIXES))
+    if not (files or path.is_file()):
+        raise InputError(f"{path} is not a file, or a folder, of forecasts. Check the path.")
+    rows = pd.concat([_read(file) for file in files or [path]], ignore_index=True)
+    if rows.empty:
+        raise InputError(
+            f"{path} has no target that covidmod forecasts. They are "
+            f"{', '.join([*TARGETS, *WEEKLY_TARGETS])}, 'N wk ahead inc case' and '… inc hosp'."
+        )
+    # A team that sent in a forecast twice in one week is scored on the later one.
+    newest = rows.groupby(["model_id", "origin_date"], dropna=False)["made"].transform("max")
+    rows = rows.loc[rows["made"] == newest, list(COLUMNS)].reset_index(drop=True)
+    places = rows["location"].unique()
+    if len(places) == 1 and re.fullmatch("[A-Z]{2}", str(places[0])):
+        rows["location"] = TOTAL
+    try:
+        check_forecasts(rows)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+    return rows
+
+
+def read_teams(
+    paths: Iterable[Path],
+    locations: Collection[str],
+    report_dates: Collection[dt.date],
+    taken_names: Collection[str],
+) -> pd.DataFrame:
+    """The forecasts in ``paths`` for these locations and report dates.
+
+    A model whose name is taken gets its file's name in front: ``last-week:ensemble``.
+    """
+    tables, taken = [], set(taken_names)
+    for path in paths:
+        rows = read_forecasts(path)
+        if not (known := rows["location"].isin(locations)).any():
+            raise InputError(
+                f"{path} has none of the input's locations, but {_some(rows['location'])}. Keep "
+                f"only the main area's rows, with a country code or {TOTAL!r} as their location."
+            )
+        if not known.all():
+            say(f"Warning: {path}: the input lacks {_some(rows['location'][~known])}. Left out.")
+        made = rows["origin_date"].dt.date + dt.timedelta(days=1)
+        if not (wanted := known & made.isin(report_dates)).any():
+            raise InputError(
+                f"{path} has no forecast from any of the backtest's report dates. Its own run from "
+                f"{made.min()} to {made.max()}. Choose --from and --to to match."
+            )
+        rows = rows[wanted]
+        names = {n: _free_name(n, path, taken) for n in rows["model_id"].unique()}
+        taken |= set(names.values())
+        tables.append(rows.assign(model_id=rows["model_id"].map(names)))
+    return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=COLUMNS)
+
+
+def _free_name(name: str, path: Path, taken: Collection[str]) -> str:
+    while name in taken:
+        name = f"{_stem(path)}:{name}"
+    return name
+
+
+def _read(file: Path) -> pd.DataFrame:
+    """One file's rows in ``COLUMNS``, with the day on which they were ``made``."""
+    rows = _table(file)
+    rows = rows.rename(columns={old: new for old, new in _SYNONYMS.items() if new not in rows})
+    layout = _EUROPEAN if "forecast_date" in rows and "output_type" not in rows else _HUBVERSE
+    if missing := [column for column in layout if column not in rows]:
+        raise InputError(
+            f"{file} has no column {', '.join(missing)}. Forecasts need {', '.join(layout)}."
+        )
+    if "model_id" not in rows:
+        # Hubs name their files 2021-03-08-team-model.csv.
+        rows["model_id"] = re.sub(r"^\d{4}-\d\d-\d\d-", "", _stem(file))
+    if "scenario_id" in rows and layout is _EUROPEAN:
+        rows = rows[rows["scenario_id"].fillna("forecast") == "forecast"]
+    rows = rows.astype({"model_id": str, "target": str, "location": str})
+    made = _dates(rows, layout[0], file)
+    rows = rows.assign(made=made, target_end_date=_dates(rows, "target_end_date", file))
+    rows = _from_european(rows) if layout is _EUROPEAN else rows.assign(origin_date=made)
+    # Hubs count horizons in their own ways, so the dates decide.
+    rows["horizon"] = (rows["target_end_date"] - rows["origin_date"]).dt.days
+    return rows.loc[rows["target"].isin([*TARGETS, *WEEKLY_TARGETS]), [*COLUMNS, "made"]]
+
+
+def _from_european(rows: pd.DataFrame) -> pd.DataFrame:
+    """Forecasts are due on Mondays, and "1 wk ahead" is the week that ends on the next Saturday."""
+    parts = rows["target"].str.extract(r"^(?P<weeks>-?\d+) wk ahead inc (?P<what>\w+)$")
+    due = rows["target_end_date"] - (7 * pd.to_numeric(parts["weeks"]) - 2) * _DAY
+    return rows.assign(
+        origin_date=due.where(due > rows["made"], rows["made"]) - _DAY,
+        target=parts["what"].map(_EUROPEAN_TARGETS),
+        output_type=rows["type"].replace("point", "mean"),
+        output_type_id=rows["quantile"],
+    )
+
+
+def _table(file: Path) -> pd.DataFrame:
+    try:
+        if file.suffix.lower() == ".parquet":
+            return pd.read_parquet(file)
+        # "NA" is a missing quantile level, but as a location it is Namibia.
+        return pd.read_csv(file, dtype=str, keep_default_na=False, na_values=[""])
+    except (OSError, ValueError, EOFError) as error:
+        raise InputError(f"{file} cannot be read: {error}. Save it as CSV or Parquet.") from error
+
+
+def _dates(rows: pd.DataFrame, column: str, file: Path) -> pd.Series:
+    dates = pd.to_datetime(rows[column], format="ISO8601", errors="coerce")
+    if dates.isna().any():
+        found = rows[column][dates.isna()].iloc[0]
+        raise InputError(f"{file} has {found!r} as {column}. Write dates as 2022-01-28.")
+    return dates.dt.tz_localize(None).dt.normalize().astype("datetime64[s]")
+
+
+def _stem(path: Path) -> str:
+    return re.sub(r"\.(csv|csv\.gz|parquet)$", "", path.name, flags=re.IGNORECASE)
+
+
+def _some(values: pd.Series) -> str:
+    found = [str(value) for value in values.unique()]
+    return ", ".join(found[:5]) + (f" and {len(found) - 5} more" if len(found) > 5 else "")
