@@ -5,13 +5,26 @@ from collections.abc import Callable
 from covidmod.config import Settings
 from covidmod.errors import InputError
 from covidmod.models.baseline import Baseline
+from covidmod.models.ensemble.model import Ensemble
 from covidmod.models.protocol import Model
+from covidmod.models.robust.cardt import Cardt
+from covidmod.models.robust.growth import Growth, Wave
+from covidmod.models.robust.hospital import Hospital
+from covidmod.models.structural.linear import CovidMod
+from covidmod.models.structural.policy import CovidModSTR
 
 MODELS: dict[str, Callable[[Settings], Model]] = {
+    "ensemble": Ensemble,
+    "covidmod": CovidMod,
+    "covidmod-str": CovidModSTR,
+    "growth": Growth,
+    "wave": Wave,
+    "cardt": Cardt,
+    "hospital": Hospital,
     "baseline": Baseline,
 }
 # The model whose forecast the report leads with.
-HEADLINE = "baseline"
+HEADLINE = "ensemble"
 
 
 def get_model(name: str, settings: Settings) -> Model:

@@ -1,0 +1,98 @@
+"""The ensemble as a model: fit learns from the past, and simulate applies it to today."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from covidmod.config import Settings
+from covidmod.data.snapshot import Snapshot
+from covidmod.days import Floats
+from covidmod.models.ensemble.members import MEMBERS, member_centres
+from covidmod.models.ensemble.track_record import TrackRecord, track_records
+from covidmod.models.ensemble.weights import combine, learn_weights, shares
+from covidmod.models.ensemble.widths import learn_widths
+from covidmod.models.paths import HORIZON, Paths
+from covidmod.models.protocol import coefficient_table
+from covidmod.models.robust.model import require_recent
+from covidmod.models.robust.recent import Recent
+from covidmod.models.robust.spread import Outlook, prior_outlook, sample_paths
+
+
+@dataclass(frozen=True)
+class Ensemble:
+    settings: Settings
+    name: str = "ensemble"
+    label: str = "Samlet prognose"
+
+    def applies_to(self, snapshot: Snapshot) -> bool:
+        return True
+
+    def fit(self, snapshot: Snapshot) -> "EnsembleFit":
+        series = require_recent(snapshot, self.settings.forecast.holidays, "the ensemble")
+        centres, failures = member_centres(snapshot, self.settings, HORIZON)
+        records = track_records(snapshot, self.settings)
+        blends = {target: Blend.learn(series[target], records[target]) for target in series}
+        return EnsembleFit(self.settings, snapshot, blends, centres, failures)
+
+
+@dataclass(frozen=True, eq=False)
+class Blend:
+    """What was learned for one target, by days from its last known day."""
+
+    series: Recent
+    weights: Floats
+    trend_factor: Floats
+    daily_factor: float
+
+    @classmethod
+    def learn(cls, series: Recent, record: TrackRecord) -> "Blend":
+        weights = learn_weights(record)
+        return cls(series, weights, *learn_widths(record, combine(record.centres, weights)))
+
+    def outlook(self, centres: dict[str, dict[str, Floats]], days: int) -> Outlook:
+        members, day = self._line_up(centres, days)
+        prior = prior_outlook(self.series, combine(members, self.weights[:, day]))
+        trend_scale = prior.trend_scale * self.trend_factor[day]
+        return Outlook(prior.centre, trend_scale, prior.daily_sd * self.daily_factor)
+
+    def shares(self, centres: dict[str, dict[str, Floats]]) -> Floats:
+        """Members × horizons from 1."""
+        members, day = self._line_up(centres, HORIZON)
+        return shares(members, self.weights[:, day])[:, -HORIZON:]
+
+    def _line_up(self, centres, days):
+        blank = np.full(self.series.unknown_days + days, np.nan)
+        members = [centres.get(name, {}).get(self.series.target, blank) for name in MEMBERS]
+        return np.array(members), np.minimum(np.arange(len(blank)), HORIZON - 1)
+
+
+@dataclass(frozen=True, eq=False)
+class EnsembleFit:
+    settings: Settings
+    snapshot: Snapshot
+    blends: dict[str, Blend]
+    centres: dict[str, dict[str, Floats]]
+    # The members that were left out, and why.
+    failures: dict[str, str]
+
+    def coefficients(self) -> pd.DataFrame:
+        return coefficient_table()
+
+    def weights(self) -> pd.DataFrame:
+        """target, horizon, model_id and weight, for the members that take part."""
+        rows = [
+            (target, horizon, name, weight)
+            for target, blend in self.blends.items()
+            for horizon, weights in enumerate(blend.shares(self.centres).T, start=1)
+            for name, weight in zip(MEMBERS, weights, strict=True)
+            if weight > 0
+        ]
+        return pd.DataFrame(rows, columns=["target", "horizon", "model_id", "weight"])
+
+    def simulate(self, days: int, paths: int, rng: np.random.Generator) -> Paths:
+        centres = self.centres
+        if days != HORIZON:
+            centres, _ = member_centres(self.snapshot, self.settings, days)
+        outlooks = {target: blend.outlook(centres, days) for target, blend in self.blends.items()}
+        return sample_paths(self.snapshot, self.settings.forecast.holidays, outlooks, paths, rng)

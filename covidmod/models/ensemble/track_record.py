@@ -1,0 +1,107 @@
+"""What the members would have forecast on earlier days, beside what then happened."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from covidmod.cache import Arrays
+from covidmod.config import Settings
+from covidmod.data.snapshot import Snapshot
+from covidmod.days import Floats, date_of, day_number
+from covidmod.models.ensemble.members import MEMBERS, member_centres
+from covidmod.models.nowcast import nowcast
+from covidmod.models.paths import HORIZON
+from covidmod.models.robust.recent import Recent, recent_series
+from covidmod.models.robust.spread import prior_outlook
+
+# Earlier report dates lie on a fixed grid, so that all later reports can share their forecasts.
+_DAYS_APART = 4
+_DAYS_BACK = 144
+_HALF_LIFE_DAYS = 60
+# A day whose nowcast is more uncertain than this is no outcome yet.
+_LARGEST_NOWCAST_SD = 0.04
+
+
+@dataclass(frozen=True, eq=False)
+class TrackRecord:
+    """One target's earlier forecasts. The last axis counts days from the last known day."""
+
+    target: str
+    # Forecasts × members × days, NaN where a member gave none.
+    centres: Floats
+    # Forecasts × days, as are the widths that ``prior_outlook`` gave. NaN where not known yet.
+    outcomes: Floats
+    trend_scale: Floats
+    daily_sd: Floats
+    # Days since each forecast was made.
+    age: Floats
+
+    @property
+    def evidence(self) -> Floats:
+        """Forecasts × days: what each error is worth, in fresh and independent errors."""
+        overlap = np.maximum(np.arange(1, HORIZON + 1), 7) / _DAYS_APART
+        freshness = 0.5 ** (self.age[:, None] / _HALF_LIFE_DAYS)
+        return ~np.isnan(self.outcomes) * freshness / overlap
+
+    def sums(self, daily: Floats) -> Floats:
+        """What is judged on each day: beds as they are, and counts summed over the last week.
+
+        Days without an outcome are left out. Forecasts are the last axis but one.
+        """
+        known = np.where(np.isnan(self.outcomes), 0, daily)
+        if self.target == "beds":
+            return known
+        return known @ (np.tri(HORIZON) - np.tri(HORIZON, k=-7)).T
+
+
+def track_records(snapshot: Snapshot, settings: Settings) -> dict[str, TrackRecord]:
+    """For each target that can be forecast. A short history gives a record with no forecasts."""
+    replays = []
+    for day in _earlier_report_days(snapshot):
+        earlier = snapshot.rewind(date_of(day))
+        key = ("ensemble", earlier.fingerprint, settings.seed, settings.forecast)
+        replays.append(snapshot.cache.get(key, partial(_replay, earlier, settings)))
+
+    records = {}
+    for target, series in recent_series(snapshot, settings.forecast.holidays).items():
+        made = [replay for replay in replays if target in replay]
+        rows = np.reshape([replay[target] for replay in made], (-1, len(MEMBERS) + 3, HORIZON))
+        ago = series.origin - rows[:, -1].astype(int)
+        outcomes = _outcomes(snapshot, series)
+        happened = np.where(ago >= 0, outcomes[np.clip(-1 - ago, -len(outcomes), -1)], np.nan)
+        records[target] = TrackRecord(
+            target, rows[:, :-3], happened, rows[:, -3], rows[:, -2], ago[:, 0] + 1.0
+        )
+    return records
+
+
+def _earlier_report_days(snapshot: Snapshot) -> list[int]:
+    """The first day on which a report could have been issued, in each stretch of the grid."""
+    start = (day_number(snapshot.report_date) - _DAYS_BACK) // _DAYS_APART * _DAYS_APART
+    start = max(start, snapshot.observed("cases").first // _DAYS_APART * _DAYS_APART)
+    days = [day_number(date) for date in snapshot.report_dates(date_of(start))]
+    return sorted({day // _DAYS_APART: day for day in reversed(days)}.values())
+
+
+def _replay(snapshot: Snapshot, settings: Settings) -> Arrays:
+    """By target, a row for each member, then trend scale, daily sd and the days' numbers."""
+    centres, _ = member_centres(snapshot, settings, HORIZON)
+    arrays = {}
+    for target, series in recent_series(snapshot, settings.forecast.holidays).items():
+        blank = np.full(series.unknown_days + HORIZON, np.nan)
+        rows = [centres.get(name, {}).get(target, blank) for name in MEMBERS]
+        if any(row is not blank for row in rows):
+            prior, days = prior_outlook(series, blank), series.days(HORIZON)[series.last + 1 :]
+            arrays[target] = np.array([*rows, prior.trend_scale, prior.daily_sd, days])[:, :HORIZON]
+    return arrays
+
+
+def _outcomes(snapshot: Snapshot, series: Recent) -> Floats:
+    """Every day up to the origin, NaN where it is missing or still far from complete."""
+    missing = np.isnan(snapshot.observed(series.target).values)
+    values = nowcast(snapshot, series.target, holidays=series.holidays).values
+    doubtful = series.nowcast_variance[-len(values) :] > _LARGEST_NOWCAST_SD**2
+    missing[-len(doubtful) :] |= doubtful
+    missing[len(values) - series.unknown_days :] = True
+    return np.where(missing, np.nan, values)

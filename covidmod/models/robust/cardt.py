@@ -1,0 +1,56 @@
+"""An average of cautious trend rules, in the manner of Castle, Doornik and Hendry's Cardt."""
+
+import numpy as np
+
+from covidmod.days import Floats
+from covidmod.models.robust.growth import FADING
+from covidmod.models.robust.model import RobustFit, RobustModel
+
+_DAMPING = 0.93
+# Counts are raised by this before their growth is taken, so that 1 after 0 is no explosion.
+_SMALL_COUNT = 2
+
+
+class Cardt(RobustModel):
+    """The mean of three growth rules, on the log of the series without its calendar effects."""
+
+    name = "cardt"
+    label = "Cardt-snitt"
+
+    def project(self, fit: RobustFit, target: str, ahead: int) -> Floats:
+        series = fit.series[target]
+        calendar = np.exp(fit.trend(target, FADING[target], ahead).calendar)
+        past = slice(series.known[0], series.last + 1)
+        span = 7 if series.is_count else 1
+        # A ratio of sums, so that a day with next to no reporting is not blown up.
+        totals, days = (
+            np.convolve(x[past], np.ones(span), "valid") for x in (series.values, calendar)
+        )
+        logs = np.log(totals / days + _SMALL_COUNT)
+        growth = (logs[7:] - logs[:-7]) / 7
+
+        # The newest mean belongs to the middle of its days.
+        lag = span // 2
+        steps = np.arange(1, lag + series.unknown_days + ahead + 1)
+        rules = [rule(growth, steps) for rule in (_delta, _rho, _half_trend)]
+        level = np.exp(logs[-1] + np.cumsum(np.mean(rules, axis=0))[lag:]) - _SMALL_COUNT
+        return np.maximum(level, 0) * calendar[series.last + 1 :]
+
+
+def _delta(growth: Floats, steps: Floats) -> Floats:
+    """The smaller of this week's and last week's growth, damped; none if they disagree."""
+    now, before = growth[-1], growth[-8:][0]
+    return np.median([now, before, 0]) * _DAMPING**steps
+
+
+def _rho(growth: Floats, steps: Floats) -> Floats:
+    """This week's growth, fading as fast as growth has lately done from week to week."""
+    earlier, later = growth[:-7], growth[7:]
+    doubt = 7 * 0.03**2
+    rho = (earlier @ later + 0.6 * doubt) / (earlier @ earlier + doubt)
+    return growth[-1] * np.clip(rho, 0.2, 0.9) ** (steps / 7)
+
+
+def _half_trend(growth: Floats, steps: Floats) -> Floats:
+    """Half of this week's growth, kept up."""
+    return np.full(len(steps), growth[-1] / 2)

@@ -1,0 +1,61 @@
+"""Cases pass through the recent admission rate, and admissions through the length of stay."""
+
+import numpy as np
+
+from covidmod.data.snapshot import Snapshot
+from covidmod.days import Floats
+from covidmod.models.robust.growth import SWINGING
+from covidmod.models.robust.model import RobustFit, RobustModel
+from covidmod.models.robust.recent import WINDOW, Recent, recent_series
+from covidmod.models.robust.spread import RETENTION
+from covidmod.models.robust.trend import Dynamics, fit_trend
+
+_MEAN_DAYS_TO_ADMISSION = 5
+# Admissions move less than cases: waves of cases are in part waves of testing and of mild illness.
+_ELASTICITY = 0.7
+_ADMISSION_RATE = Dynamics(growth_sd=0.018, persistence=0.96, period=100)
+_STAY_MEMORY_DAYS = 30
+
+
+class Hospital(RobustModel):
+    name = "hospital"
+    label = "Innleggelsesrate og liggetid"
+    targets = ("admissions", "beds")
+
+    def applies_to(self, snapshot: Snapshot) -> bool:
+        series = recent_series(snapshot, self.settings.forecast.holidays)
+        return any(target in series for target in self.targets)
+
+    def project(self, fit: RobustFit, target: str, ahead: int) -> Floats:
+        key = ("inflow", self.settings.forecast.holidays, ahead)
+        inflow = fit.snapshot.remember(key, lambda: _inflow(fit, ahead))
+        return inflow if target == "admissions" else _occupancy(fit.series["beds"], inflow)
+
+
+def _inflow(fit: RobustFit, ahead: int) -> Floats:
+    """Admissions, as known and then as expected. Without the series, a multiple of them."""
+    cases = np.exp(fit.trend("cases", SWINGING["cases"], ahead).level)
+    delay = np.arange(21) + 0.5
+    shares = delay * np.exp(-2 * delay / (_MEAN_DAYS_TO_ADMISSION + 0.5))
+    at_risk = np.convolve(np.append(np.full(20, cases[0]), cases), shares / shares.sum(), "valid")
+    if (admissions := fit.series.get("admissions")) is None:
+        return at_risk**_ELASTICITY
+    expected = fit_trend(admissions, _ADMISSION_RATE, ahead, _ELASTICITY * np.log(at_risk)).expected
+    expected[admissions.known] = admissions.values[admissions.known]
+    return expected
+
+
+def _occupancy(beds: Recent, inflow: Floats) -> Floats:
+    """Each day a share of the patients stay, and new ones arrive in proportion to the inflow.
+
+    The proportion is the one that has lately balanced the books, since beds and admissions seldom
+    count quite the same patients.
+    """
+    day = np.arange(beds.known[0] + 1, beds.last + 1)
+    weights = np.exp((day - WINDOW) / _STAY_MEMORY_DAYS)
+    arrived = weights @ (beds.values[day] - RETENTION * beds.values[day - 1])
+    share = max(arrived, 0) / (weights @ inflow[day] + 1)
+    occupied = [beds.values[beds.last]]
+    for arrivals in share * inflow[beds.last + 1 :]:
+        occupied.append(RETENTION * occupied[-1] + arrivals)
+    return np.array(occupied)

@@ -1,0 +1,107 @@
+"""Splitting a series into trend, calendar and noise, and carrying the first two forward.
+
+The log of the expected count is a Gaussian process: a level whose growth fades, plus effects of
+weekdays and holidays. Counts are overdispersed Poisson, so a few cases say little about growth,
+and a day far from the rest is given less weight.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from covidmod.days import Floats, day_type
+from covidmod.models.robust.recent import WINDOW, Recent
+
+# Added to every count, so that a run of zeros has a finite log.
+_FLOOR = 0.2
+_WEEKDAY_SD = {"cases": 0.12, "admissions": 0.06, "beds": 0.01}
+_WEEKDAY_MEMORY_DAYS = 1000
+# Most of today's patients were there yesterday, so beds vary far less than a Poisson count.
+_BEDS_DISPERSION = 0.05
+_OUTLIER_DEGREES_OF_FREEDOM = 4
+_ITERATIONS = 3
+
+
+@dataclass(frozen=True)
+class Dynamics:
+    """How the log of the level is expected to move, by the day."""
+
+    growth_sd: float
+    # The share of today's growth that is left tomorrow.
+    persistence: float
+    # Days from one peak to the next, if growth is to swing back instead of fading.
+    period: float = np.inf
+    level_sd: float = 0.02
+
+
+@dataclass(frozen=True, eq=False)
+class Trend:
+    """Logs, for the window and the days ahead."""
+
+    level: Floats
+    calendar: Floats
+
+    @property
+    def expected(self) -> Floats:
+        return np.maximum(np.exp(self.level + self.calendar) - _FLOOR, 0)
+
+
+def fit_trend(
+    series: Recent, dynamics: Dynamics, ahead: int, offset: Floats | None = None
+) -> Trend:
+    """The most probable trend. ``offset`` is a log level that it follows, apart from its own."""
+    known, size = series.known, WINDOW + ahead
+    counts = series.values[known] + _FLOOR
+    noise = (series.noise(0) + series.nowcast_variance)[known]
+    dispersion = 1 if series.is_count else _BEDS_DISPERSION
+    level = _level_covariance(dynamics, size)[:, known]
+    calendar = _calendar_covariance(series, ahead)[:, known]
+    signal = level[known] + calendar[known]
+
+    week = np.convolve(np.concatenate([counts[:3], counts, counts[-3:]]), np.ones(7) / 7, "valid")
+    prior = np.zeros(size) if offset is None else offset - offset[series.last]
+    prior = prior + np.log(week[-1])
+    fitted, distrust = np.log((week + counts) / 2), np.ones(len(known))
+    residuals = _residuals(counts, fitted)
+    for _ in range(_ITERATIONS):
+        variance = noise + dispersion * np.exp(-fitted)
+        working = fitted + residuals - prior[known]
+        weights = np.linalg.solve(signal + np.diag(variance * distrust), working)
+        fitted = prior[known] + signal @ weights
+        residuals = _residuals(counts, fitted)
+        degrees = _OUTLIER_DEGREES_OF_FREEDOM
+        distrust = np.maximum((degrees + residuals**2 / variance) / (degrees + 1), 1)
+    return Trend(prior + level @ weights, calendar @ weights)
+
+
+def _residuals(counts: Floats, fitted: Floats) -> Floats:
+    """Relative errors on the cube-root scale, where counts are nearly symmetric, less their bias."""
+    expected = np.exp(fitted)
+    return 3 * (np.cbrt(counts / expected) - 1) + np.minimum(1 / (3 * expected), 0.3)
+
+
+@lru_cache(maxsize=32)
+def _level_covariance(dynamics: Dynamics, size: int) -> Floats:
+    day = np.arange(size)
+    apart = np.abs(day[:, None] - day)
+    swing = np.cos(2 * np.pi * apart / dynamics.period)
+    changes = dynamics.growth_sd**2 * dynamics.persistence**apart * swing
+    changes += dynamics.level_sd**2 * np.eye(size)
+    since_origin = np.tri(size) - (day < WINDOW)
+    # The constant leaves the level at the origin free.
+    return since_origin @ changes @ since_origin.T + 25
+
+
+def _calendar_covariance(series: Recent, ahead: int) -> Floats:
+    kinds = day_type(series.days(ahead), series.holidays)
+    return _WEEKDAY_SD[series.target] ** 2 * _weekday_covariance(kinds.tobytes())
+
+
+@lru_cache(maxsize=16)
+def _weekday_covariance(day_types: bytes) -> Floats:
+    """Effects that sum to zero over a week and change slowly. Saturday resembles Sunday."""
+    kinds = np.frombuffer(day_types, dtype=np.int64)
+    day, weekend = np.arange(len(kinds)), (kinds >= 5) - 2 / 7
+    alike = (kinds[:, None] == kinds) - 1 / 7 + 2 * np.outer(weekend, weekend)
+    return alike * np.exp(-np.abs(day[:, None] - day) / _WEEKDAY_MEMORY_DAYS)
