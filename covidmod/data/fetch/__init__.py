@@ -1,0 +1,1 @@
+"""Downloading the public Norwegian archive into an input folder."""
