@@ -37,6 +37,9 @@ class Job:
         """The rows of forecasts.csv, with the failures in the table's metadata."""
         result = forecast(self.archive.as_of(report_date), self.settings, self.models)
         tables, failures = [result.table()], dict(result.failures)
+        for name, run in result.runs.items():
+            for member, reason in getattr(run.fit, "failures", {}).items():
+                failures.setdefault(member, f"{reason} It was left out of {name}.")
         if self.all_locations:
             for model in dict.fromkeys([result.headline_name, BASELINE]):
                 try:

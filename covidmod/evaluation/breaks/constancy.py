@@ -1,0 +1,173 @@
+"""Testing whether the central parameter of each of CovidMod's equations has just changed.
+
+Each parameter is taken as a plain ratio, outcome = parameter × driver, so that the test needs no
+fitted model and says how large a change is. docs/backtest.md has the method.
+"""
+
+import datetime as dt
+from dataclasses import dataclass
+
+import numpy as np
+
+from covidmod.config import Settings
+from covidmod.data.events import Event
+from covidmod.data.snapshot import Snapshot
+from covidmod.days import Floats, date_of
+from covidmod.models.bridging import weekday_factors
+from covidmod.models.nowcast import nowcast
+from covidmod.models.paths import TARGETS
+from covidmod.models.structural.equation import FEEDBACK_DAYS
+
+# A change must have lasted from one to three weeks, and is set against the two weeks before it.
+SHORTEST, LONGEST, DAYS_BEFORE = 7, 21, 14
+# A break is at least this many standard errors, and this large a factor upwards or downwards.
+CRITICAL_VALUE = 3.0
+SMALLEST_FACTOR = 1.25
+# An event that starts this close to a break accounts for it.
+_DAYS_TO_EVENT = 14
+# Nowcasts of the newest days lean on the trend that is being tested.
+_NEWEST_DAYS = 2
+_DAYS_OF_NOISE = 182
+_FEWEST_DAYS = 42
+_FEWEST_COUNTED = 50
+# The noise in a week's ratio is at least that of a count, plus this share however large it is.
+_LEAST_NOISE = 0.04
+# How much each day's cases weigh in the admissions of that day and of the 13 that follow.
+_DELAY = np.arange(14, 0, -1) / 105
+
+
+@dataclass(frozen=True)
+class Constancy:
+    """The likeliest recent change in one equation's parameter, whether or not it is a break.
+
+    The parameter is the critical number k for cases, admissions per case for admissions, and the
+    share of patients who leave each day for beds.
+    """
+
+    target: str
+    start: dt.date
+    last_day: dt.date
+    before: float
+    after: float
+    statistic: float
+    # The known event, if any, that the change coincides with.
+    event: Event | None
+
+    @property
+    def factor(self) -> float:
+        return self.after / self.before
+
+    @property
+    def is_break(self) -> bool:
+        large = max(self.factor, 1 / self.factor) >= SMALLEST_FACTOR
+        recent = (self.last_day - self.start).days < LONGEST
+        return large and recent and abs(self.statistic) >= CRITICAL_VALUE
+
+
+def check_constancy(snapshot: Snapshot, settings: Settings, target: str) -> Constancy | None:
+    """None if the series are missing, have ended, or are too short or too small to tell."""
+    needs = TARGETS[max(TARGETS.index(target) - 1, 0) : TARGETS.index(target) + 1]
+    if not all(snapshot.is_current(name) for name in needs):
+        return None
+    last, outcome, driver = outcome_and_driver(snapshot, target, settings.forecast.holidays)
+    if (change := likeliest_change(outcome, driver)) is None:
+        return None
+    days, before, after, statistic = change
+    start = date_of(last + 1 - days)
+    event = _event_near(snapshot, target, start)
+    return Constancy(target, start, date_of(last), before, after, statistic, event)
+
+
+def likeliest_change(outcome: Floats, driver: Floats) -> tuple[int, float, float, float] | None:
+    """The days since the change, the ratio before and after it, and its t-statistic."""
+    if len(outcome) < _FEWEST_DAYS:
+        return None
+    days = np.arange(SHORTEST, LONGEST + 8)
+    sums = np.cumsum([outcome[::-1], driver[::-1]], axis=1)
+    after = sums[:, days - 1]
+    before = sums[:, days + DAYS_BEFORE - 1] - after
+    usable = (np.minimum(before, after).min(axis=0) > 0) & (before[0] + after[0] >= _FEWEST_COUNTED)
+    if not (usable & (days <= LONGEST)).any():
+        return None
+    days, before, after = days[usable], before[:, usable], after[:, usable]
+    pooled = (before[0] + after[0]) / (before[1] + after[1])
+    variance = _variance(pooled * before[1], DAYS_BEFORE) + _variance(pooled * after[1], days)
+    old, new = before[0] / before[1], after[0] / after[1]
+    statistic = np.log(new / old) / np.sqrt(_dispersion(outcome, driver) * variance)
+    best = int(np.abs(statistic[days <= LONGEST]).argmax())
+    # An older start that fits better still makes this the tail of a change that is no longer new.
+    best += int((np.sign(statistic[best]) * statistic[best:]).argmax())
+    return int(days[best]), float(old[best]), float(new[best]), float(statistic[best])
+
+
+def _variance(count: Floats, days: int | np.ndarray) -> Floats:
+    """The least variance of the log of a ratio that rests on ``count`` events over ``days``."""
+    return 1 / count + _LEAST_NOISE**2 * 7 / days
+
+
+def _dispersion(outcome: Floats, driver: Floats) -> float:
+    """How many times that variance the ratio has had, judged by its changes from week to week.
+
+    Whole weeks allow for errors that last some days, and the median for earlier breaks.
+    """
+    counts, drivers = (
+        np.convolve(x[-_DAYS_OF_NOISE:], np.ones(7), "valid") for x in (outcome, driver)
+    )
+    known = (counts >= 1) & (drivers > 0)
+    counts, drivers = np.where(known, counts, np.nan), np.where(known, drivers, np.nan)
+    ratio, variance = np.log(counts / drivers), _variance(counts, 7)
+    squares = (ratio[7:] - ratio[:-7]) ** 2 / (variance[7:] + variance[:-7])
+    if np.isnan(squares).all():
+        return np.inf
+    median_of_chi_squared = 0.455
+    return max(float(np.nanmedian(squares)) / median_of_chi_squared, 1.0)
+
+
+def outcome_and_driver(
+    snapshot: Snapshot, target: str, holidays: str
+) -> tuple[int, Floats, Floats]:
+    """The last day used, and the outcome and its driver on each day up to it."""
+    origin = snapshot.observed(target).origin
+
+    def series(name: str) -> tuple[Floats, int]:
+        """Values up to the origin with the weekly pattern taken out, and the days not to use."""
+        whole = nowcast(snapshot, name, holidays=holidays)
+        skipped = max(whole.unknown_days, min(whole.estimated_days, _NEWEST_DAYS))
+        if name == "beds":
+            return whole.values, skipped
+        return whole.values / weekday_factors(whole.values, whole.first, 0, holidays), skipped
+
+    outcome, skipped = series(target)
+    if target == "cases":
+        driver = _filtered(outcome, np.append(0, np.full(FEEDBACK_DAYS, 1 / FEEDBACK_DAYS)))
+    elif target == "admissions":
+        cases, cases_skipped = series("cases")
+        driver, skipped = _filtered(cases, _DELAY), max(skipped, cases_skipped)
+    else:
+        admitted, admitted_skipped = series("admissions")
+        days = min(len(admitted), len(outcome) - 1)
+        driver, fall = outcome[:-1], -np.diff(outcome)
+        outcome, skipped = _last(admitted, days) + _last(fall, days), max(skipped, admitted_skipped)
+    days = min(len(outcome), len(driver))
+    used = slice(max(days - skipped, 0))
+    return origin - skipped, _last(outcome, days)[used], _last(driver, days)[used]
+
+
+def _filtered(values: Floats, weights: Floats) -> Floats:
+    """Σ weights[lag] × values[t − lag], for the days that have all the lags."""
+    return np.convolve(values, weights)[len(weights) - 1 : len(values)]
+
+
+def _last(values: Floats, days: int) -> Floats:
+    return values[len(values) - days :]
+
+
+def _event_near(snapshot: Snapshot, target: str, start: dt.date) -> Event | None:
+    near = [
+        event
+        for event in snapshot.events
+        if event.kind != "outlier"
+        and target in event.equations
+        and abs((event.start - start).days) <= _DAYS_TO_EVENT
+    ]
+    return min(near, key=lambda event: abs(event.start - start), default=None)

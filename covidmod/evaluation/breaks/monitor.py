@@ -1,0 +1,64 @@
+"""Both tests for every target, and the events that they suggest."""
+
+import datetime as dt
+from dataclasses import dataclass
+
+from covidmod.data.events import Event
+from covidmod.evaluation.breaks.constancy import Constancy, check_constancy
+from covidmod.evaluation.breaks.runs import ErrorRun, current_run
+from covidmod.evaluation.track_record import TrackRecord
+from covidmod.models import registry
+from covidmod.models.paths import TARGETS
+
+EVENTS_HEADER = "name,label,kind,start,known,equations"
+
+# By target: the kind of event, and its label after a fall and after a rise. A rise in cases is
+# proposed as policy, since the counts alone cannot show that a new variant is the cause.
+_PROPOSALS = {
+    "cases": ("policy", "Lavere smittevekst", "Høyere smittevekst"),
+    "admissions": ("severity", "Lavere innleggelsesandel", "Høyere innleggelsesandel"),
+}
+
+
+@dataclass(frozen=True)
+class Monitor:
+    """What the break monitor sees on one report date."""
+
+    report_date: dt.date
+    # One for each parameter that could be tested.
+    tests: list[Constancy]
+    runs: list[ErrorRun]
+
+    @property
+    def breaks(self) -> list[Constancy]:
+        return [test for test in self.tests if test.is_break]
+
+    @property
+    def proposals(self) -> list[Event]:
+        """An event for each break that no known event accounts for. Beds take no events."""
+        events = []
+        for found in self.breaks:
+            if found.event is None and found.target in _PROPOSALS:
+                kind, after_fall, after_rise = _PROPOSALS[found.target]
+                name = f"{found.target}_break_{found.start:%Y%m%d}"
+                label = after_rise if found.factor > 1 else after_fall
+                events.append(
+                    Event(name, label, kind, found.start, self.report_date, (found.target,))
+                )
+        return events
+
+
+def monitor(record: TrackRecord) -> Monitor:
+    """Test the parameters for constancy, and the headline's errors for one-sided runs."""
+    snapshot = record.snapshot
+    current = [target for target in TARGETS if snapshot.is_current(target)]
+    headline = record.scores[record.scores["model_id"] == registry.HEADLINE]
+    tests = (check_constancy(snapshot, record.settings, target) for target in current)
+    runs = (current_run(headline, target) for target in current)
+    return Monitor(snapshot.report_date, list(filter(None, tests)), list(filter(None, runs)))
+
+
+def events_line(event: Event) -> str:
+    """A proposed event as a line of events.csv, under ``EVENTS_HEADER``."""
+    fields = (event.name, event.label, event.kind, event.start, event.known)
+    return ",".join([*map(str, fields), " ".join(event.equations)])
