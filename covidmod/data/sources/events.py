@@ -1,0 +1,59 @@
+"""The ``events`` file."""
+
+import datetime as dt
+import re
+
+import numpy as np
+
+from covidmod.data.events import DAYS_UNTIL_KNOWN, EQUATIONS, KINDS, Event
+from covidmod.data.tables import Table
+from covidmod.data.tables.cells import Unreadable, is_missing
+
+_KINDS = {kind: kind for kind in KINDS} | {
+    "tiltak": "policy",
+    "alvorlighet": "severity",
+    "avvik": "outlier",
+}
+_EQUATIONS = {name: name for name in EQUATIONS} | {
+    "tilfeller": "cases",
+    "innleggelser": "admissions",
+}
+
+
+def read_events(table: Table) -> tuple[Event, ...]:
+    """In order of their start, whatever the order of the rows."""
+    names, labels = table.texts("name"), table.texts("label")
+    table.refuse(names == "", "name", "needs a name. Fill it in.")
+    kinds = table.values("kind", _kind)
+    starts = table.dates("start")
+    known = starts + np.timedelta64(DAYS_UNTIL_KNOWN, "D")
+    if "known" in table:
+        given = table.dates("known", required=False)
+        known = np.where(np.isnat(given), known, given)
+    equations = [EQUATIONS] * len(table)
+    if "equations" in table:
+        equations = table.values("equations", _equations)
+
+    found: dict[str, tuple[int, Event]] = {}
+    for row, name in enumerate(names):
+        days: tuple[dt.date, dt.date] = starts[row].item(), known[row].item()
+        event = Event(name, labels[row] or name, kinds[row], *days, equations[row])
+        earlier, same = found.setdefault(name, (row, event))
+        if same != event:
+            problem = f"is also in row {table.row_numbers[earlier]}. Give each event its own name."
+            raise table.cell_error(row, "name", problem)
+    return tuple(sorted((event for _, event in found.values()), key=lambda e: (e.start, e.name)))
+
+
+def _kind(text: str) -> str:
+    if text.casefold() not in _KINDS:
+        raise Unreadable(text, "is not a kind of event", f"Write one of {', '.join(KINDS)}")
+    return _KINDS[text.casefold()]
+
+
+def _equations(text: str) -> tuple[str, ...]:
+    words = set() if is_missing(text) else set(re.findall(r"\w+", text.casefold())) - {"and", "og"}
+    if words - _EQUATIONS.keys():
+        remedy = f"Write {' or '.join(EQUATIONS)}, both, or nothing"
+        raise Unreadable(text, "is not a list of equations", remedy)
+    return tuple(name for name in EQUATIONS if name in {_EQUATIONS[word] for word in words})

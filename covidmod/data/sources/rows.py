@@ -1,0 +1,115 @@
+"""From the rows of a table to one history per location, with the checks that all series need."""
+
+from collections.abc import Iterator
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from covidmod.data.history import UNDATED, History, Source
+from covidmod.data.locations import TOTAL
+from covidmod.data.sources.findings import Findings, counted
+from covidmod.data.tables import Table, limits
+from covidmod.data.tables.cells import Cells
+from covidmod.days import Floats, Ints, date_of
+from covidmod.errors import InputError
+
+# So few days, so far from all the others, have a wrong year.
+_STRAY_DAYS, _FAR, _ENOUGH_OTHERS = 3, 300, 14
+
+
+class Rows(NamedTuple):
+    """What identifies each row of a table: its location, day and publication day."""
+
+    table: Table
+    places: Cells
+    days: Ints
+    published: Ints
+
+    @classmethod
+    def of(cls, table: Table, places: Cells | None = None, published: Ints | int = UNDATED) -> Self:
+        if not len(table):
+            raise InputError(
+                f"{table.path} has a header but no rows. Export it again, or remove it."
+            )
+        places = places or Cells(np.zeros(len(table), dtype=np.int32), [TOTAL])
+        days = table.dates("date").view(np.int64)
+        check_span(table, "date", days, len(places.texts))
+        return cls(table, places, days, np.broadcast_to(published, days.shape))
+
+    def histories(self, values: Floats, source: Source, findings: Findings) -> dict[str, History]:
+        """By location. A row without a value is a gap, and one that is repeated counts once."""
+        order = np.lexsort((self.days, self.published, self.places.codes))
+        order = self._without_repeats(order[~np.isnan(values[order])], values, findings)
+        return {
+            place: History(self.days[rows], self.published[rows], values[rows], source)
+            for place, rows in self._by_place(order)
+        }
+
+    def _by_place(self, order: Ints) -> Iterator[tuple[str, Ints]]:
+        starts = np.flatnonzero(np.diff(self.places.codes[order])) + 1
+        for rows in np.split(order, starts) if len(order) else ():
+            yield self.places.text(rows[0]), rows
+
+    def _without_repeats(self, order: Ints, values: Floats, findings: Findings) -> Ints:
+        keys = (self.places.codes, self.days, self.published)
+        repeats = np.flatnonzero(np.all([np.diff(key[order]) == 0 for key in keys], axis=0))
+        if not len(repeats):
+            return order
+        table, earlier, later = self.table, order[repeats], order[repeats + 1]
+        if (conflict := values[earlier] != values[later]).any():
+            first = int(np.argmin(np.where(conflict, later, len(table))))
+            raise self._conflict(int(earlier[first]), int(later[first]), values)
+        if (values[order] == 1).all():
+            raise table.error(
+                int(later.min()),
+                "the date is repeated and every value is 1, so a row seems to be one person. "
+                "Sum the rows of each day, or give the file as a line list.",
+            )
+        findings.remark(
+            table.path.name,
+            f"Exact repeats count once: {counted(len(repeats), 'row')}, "
+            f"from row {table.row_numbers[later.min()]}.",
+        )
+        return np.delete(order, repeats + 1)
+
+    def _conflict(self, earlier: int, later: int, values: Floats) -> InputError:
+        table, place = self.table, self.places.text(later)
+        remedy = "Delete the wrong row or sum them."
+        if table.layout.name and "location" not in table:
+            setting = 'columns.location = "its heading"'
+            remedy += " If a column tells areas apart, " + table.layout.remedy(
+                setting, "call it location"
+            )
+        return table.error(
+            later,
+            f"{date_of(self.days[later])}{'' if place == TOTAL else f' in {place}'} has the value "
+            f"{values[later]:.12g} here and {values[earlier]:.12g} in row "
+            f"{table.row_numbers[earlier]}. {remedy}",
+        )
+
+
+def check_span(table: Table, column: str, days: Ints, locations: int) -> None:
+    """Refuse dates with a mistyped year, and more days or locations than can be handled."""
+    first = int(days.min())
+    distinct = first + np.flatnonzero(np.bincount(days - first))
+    if len(distinct) >= _ENOUGH_OTHERS + _STRAY_DAYS:
+        slip = "is far from all other dates. Correct the year if it is a typing slip, "
+        slip += "or delete the row."
+        for jump in np.flatnonzero(np.diff(distinct) > _FAR).tolist():
+            if len(distinct) - 1 - jump <= _STRAY_DAYS:
+                table.refuse(days > distinct[jump], column, slip)
+            if jump < _STRAY_DAYS:
+                table.refuse(days <= distinct[jump], column, slip)
+    span = int(distinct[-1]) - first + 1
+    if span > limits.YEARS_OF_HISTORY * 365.25:
+        rows = table.row_numbers[[days.argmin(), days.argmax()]]
+        raise InputError(
+            f"{table.path}: the dates in rows {rows[0]} and {rows[1]} are more than "
+            f"{limits.YEARS_OF_HISTORY} years apart, which is the limit. Correct the one that is "
+            "wrong, or export a shorter period."
+        )
+    if locations * span > limits.LOCATION_DAYS:
+        raise InputError(
+            f"{table.path} has {locations:,} locations over {span:,} days, and the limit is "
+            f"{limits.LOCATION_DAYS:,} locations times days. Export a shorter period."
+        )

@@ -1,0 +1,142 @@
+"""Age, sex, doses and risk group in a line list, as the categories that the models use."""
+
+import math
+import re
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from covidmod.data.linelist import UNKNOWN
+from covidmod.data.tables import Table
+from covidmod.data.tables.cells import Cells, Unreadable, is_missing, is_unknown
+from covidmod.errors import InputError
+
+OLDEST = 120
+_BAND, _TOP_BAND = 5, 90
+_MOST_DOSES = 3
+_MOST_RISK_GROUPS = 20
+
+_SEXES = {
+    **dict.fromkeys(("female", "f", "woman", "kvinne", "kvinner", "k", "jente", "2"), "female"),
+    **dict.fromkeys(("male", "m", "man", "mann", "menn", "gutt", "1"), "male"),
+    **dict.fromkeys(("other", "annet", "u", "x", "0", "9"), UNKNOWN),
+}
+_UNVACCINATED = ("unvaccinated", "none", "uvaksinert", "ingen")
+_AGE_UNIT = re.compile(r"\s*(?:år|years?)\b")
+_YEARS = re.compile(r"(-?\d+)(?:[.,]\d+(?:e0)?)?")
+_FROM_TO = re.compile(r"(\d+)\s*(?:[-–—_]|til|to)\s*(\d+)")
+_FROM = re.compile(r"(?:>=|≥)\s*(\d+)|(\d+)\s*(?:\+|(?:og|eller|and|or) (?:over|eldre|older))")
+_ABOVE = re.compile(r"(?:>|over)\s*(\d+)")
+_BELOW = re.compile(r"(?:<|under)\s*(\d+)")
+_DOSES = re.compile(r"(\d\d?)(?:[.,]0+)?\s*\+?\s*(?:dose[rs]?)?")
+
+# From and to, both included. The last group has no upper end.
+Span = tuple[int, float]
+
+
+def is_blank(text: str) -> bool:
+    return is_missing(text) or is_unknown(text)
+
+
+def categorical(cells: Cells, labels: list[str], order: list[str]) -> pd.Categorical:
+    """``labels`` are those of the distinct texts. ``UNKNOWN`` is the last category."""
+    position = {label: at for at, label in enumerate([*order, UNKNOWN])}
+    codes = np.array([position[label] for label in labels], dtype=np.int16)[cells.codes]
+    return pd.Categorical.from_codes(codes, pd.Index(list(position)))
+
+
+def sexes(table: Table) -> pd.Categorical:
+    def parse(text: str) -> str:
+        if is_blank(text) or text.casefold() in _SEXES:
+            return _SEXES.get(text.casefold(), UNKNOWN)
+        raise Unreadable(text, "is not a sex", "Write female, male or unknown")
+
+    return categorical(table.cells["sex"], table.parse("sex", parse), ["female", "male"])
+
+
+def doses(table: Table) -> pd.Categorical:
+    def parse(text: str) -> str:
+        if is_blank(text):
+            return UNKNOWN
+        if text.casefold() in _UNVACCINATED:
+            return "0"
+        if match := _DOSES.fullmatch(text.casefold()):
+            return str(min(int(match[1]), _MOST_DOSES))
+        raise Unreadable(text, "is not a number of doses", "Write 0, 1, 2, 3 or unknown")
+
+    order = [str(number) for number in range(_MOST_DOSES + 1)]
+    return categorical(table.cells["doses"], table.parse("doses", parse), order)
+
+
+def risk_groups(table: Table) -> pd.Categorical:
+    """As written, in one spelling each. Free text is refused, as the report would show it."""
+    cells = table.cells["risk_group"]
+    spelling = {text.casefold(): text for text in sorted(cells.texts) if not is_blank(text)}
+    if len(spelling) > _MOST_RISK_GROUPS:
+        raise InputError(
+            f"{table.path} has more than {_MOST_RISK_GROUPS} different texts in the column "
+            f"{table.headings['risk_group']!r}. Sort them into a few groups, or rename the column."
+        )
+    labels = [spelling.get(text.casefold(), UNKNOWN) for text in cells.texts]
+    return categorical(cells, labels, sorted(spelling.values()))
+
+
+def is_impossible_age(text: str) -> bool:
+    match = _YEARS.fullmatch(text)
+    return match is not None and not 0 <= float(match[1]) <= OLDEST
+
+
+def ages(table: Table) -> pd.Categorical:
+    """Five-year groups from ages in years, or else the file's own ranges."""
+    parsed = table.parse("age", _age)
+    ranges = {age for age in parsed if isinstance(age, tuple)}
+    in_years = not ranges or any(isinstance(age, int) for age in parsed)
+    if in_years:
+        # The likes of "<1" among ages in years belong in the five-year group around them.
+        ranges = {span for span in ranges if span[1] > _band(span[0])[1]}
+
+    def group(age: int | Span) -> Span:
+        if isinstance(age, tuple) and age in ranges:
+            return age
+        start = age if isinstance(age, int) else age[0]
+        return next((span for span in ranges if span[0] <= start <= span[1]), _band(start))
+
+    groups = [None if age is None else group(age) for age in parsed]
+    spans = {span for span in groups if span}
+    if not ranges:
+        spans = {_band(start) for start in range(0, _TOP_BAND + 1, _BAND)}
+    for younger, older in pairwise(sorted(spans)):
+        if older[0] <= younger[1]:
+            row = int(np.argmax(table.cells["age"].codes == groups.index(older)))
+            problem = "overlaps another age group. Use groups such as 20-29 and 30-39, or years."
+            raise table.cell_error(row, "age", problem)
+    labels = [_label(span) if span else UNKNOWN for span in groups]
+    return categorical(table.cells["age"], labels, [_label(span) for span in sorted(spans)])
+
+
+def _age(text: str) -> int | Span | None:
+    if is_blank(text):
+        return None
+    bare = _AGE_UNIT.sub("", text.casefold())
+    if match := _YEARS.fullmatch(bare):
+        return max(int(match[1]), 0)
+    if (match := _FROM_TO.fullmatch(bare)) and int(match[1]) <= int(match[2]):
+        return int(match[1]), int(match[2]) if int(match[2]) < OLDEST else math.inf
+    if match := _FROM.fullmatch(bare):
+        return int(match[1] or match[2]), math.inf
+    if match := _ABOVE.fullmatch(bare):
+        return int(match[1]) + 1, math.inf
+    if (match := _BELOW.fullmatch(bare)) and int(match[1]) > 0:
+        return 0, int(match[1]) - 1
+    remedy = "Write years or a range such as 20-29, and see that Excel has not made it a date"
+    raise Unreadable(text, "is not an age", remedy)
+
+
+def _band(years: int) -> Span:
+    start = min(years - years % _BAND, _TOP_BAND)
+    return start, math.inf if start == _TOP_BAND else start + _BAND - 1
+
+
+def _label(span: Span) -> str:
+    return f"{span[0]}+" if math.isinf(span[1]) else f"{span[0]}-{span[1]}"

@@ -1,0 +1,7 @@
+"""One reading layer for every input: CSV, Excel and Parquet, as people really save them."""
+
+from covidmod.data.tables.layout import Layout
+from covidmod.data.tables.reading import has_column, read_table
+from covidmod.data.tables.table import Table
+
+__all__ = ["Layout", "Table", "has_column", "read_table"]

@@ -1,0 +1,95 @@
+"""A column as its distinct texts, so that each is parsed once however long the table is."""
+
+import unicodedata
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, Self
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from covidmod.data.tables.sheet import TEXT
+from covidmod.days import Bools
+
+# What programs write in a cell that has no value.
+MISSING = frozenset({"", "na", "n/a", "nan", "nat", "null", "#n/a", "#i/t", "-", "–", ".", ".."})
+# What people write where a value exists but is not known.
+UNKNOWN_WORDS = frozenset({"unknown", "missing", "ukjent", "uoppgitt", "ikke oppgitt", "mangler"})
+
+_PADDING = " \t\r\n\0\x1a\xa0\u2009\u200b\u200e\u200f\u202f\ufeff"
+_TIME_OF_DAY = (
+    r"(?i)(\d)(?:T|:|,? +(?:kl\.? *)?)\d{1,2}[:.]\d\d(?:[:.]\d\d(?:[.,]\d+)?)?"
+    r"\s*(?:[AP]M)?\s*(?:Z|UTC|GMT|CES?T)?(?:[+-]\d\d(?::?\d\d)?)?\s*$"
+)
+_PART_OF_SERIAL_DAY = r"^\s*(\d{5})[.,]\d+(?:e0)?\s*$"
+
+
+class Unreadable(Exception):
+    """A text cannot be parsed. ``problem`` reads on from the text, and never quotes it."""
+
+    def __init__(self, text: str, problem: str, remedy: str, setting: str = "") -> None:
+        super().__init__(problem)
+        self.text, self.problem, self.remedy, self.setting = text, problem, remedy, setting
+
+
+class Cells(NamedTuple):
+    """Row i holds ``texts[codes[i]]``."""
+
+    codes: NDArray[np.int32]
+    texts: list[str]
+
+    @classmethod
+    def of(cls, blocks: Sequence[pa.DictionaryArray]) -> Self:
+        whole = pa.chunked_array(blocks, TEXT).unify_dictionaries().combine_chunks()
+        texts = [clean(text) for text in whole.dictionary.to_pylist()]
+        return cls(whole.indices.to_numpy(), texts)
+
+    def text(self, row: int) -> str:
+        return self.texts[self.codes[row]]
+
+    def where(self, test: Callable[[str], object]) -> Bools:
+        return np.array([bool(test(text)) for text in self.texts], dtype=bool)[self.codes]
+
+    def equal_to(self, word: str) -> Bools:
+        """The rows that hold ``word``, in any case."""
+        return self.where(lambda text: text.casefold() == word.casefold())
+
+    def renamed(self, names: Sequence[str]) -> "Cells":
+        """With ``names`` in place of the texts, sorted, and merged where they are equal."""
+        position = {name: at for at, name in enumerate(sorted(set(names)))}
+        renumbered = np.array([position[name] for name in names], dtype=np.int32)
+        return Cells(renumbered[self.codes], list(position))
+
+    def select(self, keep: Bools) -> "Cells":
+        """Some of the rows, and only the texts that they hold."""
+        codes = self.codes[keep]
+        used = np.zeros(len(self.texts), dtype=bool)
+        used[codes] = True
+        renumbered = (np.cumsum(used) - 1).astype(np.int32)
+        return Cells(renumbered[codes], [self.texts[i] for i in np.flatnonzero(used)])
+
+
+def clean(text: str) -> str:
+    """Without padding, or the marks that make Excel keep a cell as text."""
+    text = text.strip(_PADDING)
+    if text.endswith('"') and text.startswith(('"', '="')) and text.count('"') == 2:
+        text = text.removeprefix("=")[1:-1].strip(_PADDING)
+    if text[:1] == "'" and text[1:2].isdigit():
+        text = text[1:]
+    return text if text.isascii() else unicodedata.normalize("NFC", text)
+
+
+def is_missing(text: str) -> bool:
+    return text.casefold() in MISSING
+
+
+def is_unknown(text: str) -> bool:
+    return text.casefold() in UNKNOWN_WORDS
+
+
+def without_time(block: pa.DictionaryArray) -> pa.DictionaryArray:
+    """Timestamps as the date that they are written with, whatever their time zone."""
+    texts = pc.replace_substring_regex(block.dictionary, _TIME_OF_DAY, r"\1")
+    dates = pc.replace_substring_regex(texts, _PART_OF_SERIAL_DAY, r"\1").dictionary_encode()
+    return pa.DictionaryArray.from_arrays(dates.indices.take(block.indices), dates.dictionary)

@@ -1,0 +1,67 @@
+"""The columns that a kind of table has, and finding them in a file's header."""
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache
+
+from covidmod.data.tables import limits
+
+_UNIT = re.compile(r"\(.*\)\s*$")
+_SEPARATORS = re.compile(r"[\W_]+")
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The columns to read from a table. All others are ignored."""
+
+    required: tuple[str, ...]
+    optional: tuple[str, ...] = ()
+    # The columns that hold dates. A row below the data is known by having none in the first.
+    dates: tuple[str, ...] = ()
+    # Other headings that a column may have.
+    aliases: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    # The table's name under [files] in the settings, for remedies. Empty if it has none.
+    name: str = ""
+    # Health data: no message may quote a cell.
+    private: bool = False
+    size: limits.Size = limits.TABLE
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return self.required + self.optional
+
+    def match(self, header: Sequence[str], mapped: Mapping[str, str]) -> dict[str, list[int]]:
+        """The positions in ``header`` that each column may have. More than one is a clash.
+
+        A heading named in the settings comes first, then the column's own name, then its aliases.
+        """
+        whole = [plain(cell) for cell in header]
+        bare = [plain(_UNIT.sub("", cell)) for cell in header]
+        taken = {plain(heading) for heading in mapped.values()}
+        found = {}
+        for column in self.columns:
+            if column in mapped:
+                exact = [i for i, cell in enumerate(header) if cell == mapped[column]]
+                at = exact or [i for i, cell in enumerate(whole) if cell == plain(mapped[column])]
+            else:
+                free = [i for i, cell in enumerate(whole) if cell not in taken]
+                aliases = {plain(alias) for alias in self.aliases.get(column, ())}
+                at = [i for i in free if bare[i] == plain(column)]
+                at = at or [i for i in free if bare[i] in aliases]
+            if at:
+                found[column] = at
+        return found
+
+    def remedy(self, setting: str, otherwise: str) -> str:
+        """Advice to change the file or, for a table that has settings, to use ``setting``."""
+        if not self.name:
+            return f"{otherwise}."
+        return f"{otherwise}, or set {setting} under [files.{self.name}] in covidmod.toml."
+
+
+@lru_cache(maxsize=4096)
+def plain(text: str) -> str:
+    """A name without case, spaces or punctuation, so that its spellings compare equal."""
+    return _SEPARATORS.sub("", unicodedata.normalize("NFKC", text).casefold())

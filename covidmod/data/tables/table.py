@@ -1,0 +1,135 @@
+"""The wanted columns of a file, parsed on request, with errors that point to the row."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from covidmod.config.files import DateOrder, FileSettings
+from covidmod.data.tables.cells import Cells, Unreadable, is_missing, is_unknown
+from covidmod.data.tables.dates import order_shown, parse_date
+from covidmod.data.tables.layout import Layout
+from covidmod.data.tables.numbers import mark_shown, parse_number
+from covidmod.days import Bools, Floats, day_number
+from covidmod.errors import InputError
+
+T = TypeVar("T")
+Dates = NDArray[np.datetime64]
+
+_NO_DAY = np.iinfo(np.int64).min
+_LONGEST_QUOTE = 40
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Table:
+    """Columns by covidmod's names for them. Get one from ``read_table``."""
+
+    path: Path
+    layout: Layout
+    settings: FileSettings
+    cells: dict[str, Cells]
+    # Each row's number, as a spreadsheet shows it.
+    row_numbers: NDArray[np.int32]
+    # The file's own heading of each column.
+    headings: dict[str, str]
+    # How the file was understood, in sentences for ``covidmod check``.
+    remarks: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.row_numbers)
+
+    def __contains__(self, column: str) -> bool:
+        return column in self.cells
+
+    def has_values(self, column: str) -> bool:
+        """Whether the column is there and is not empty throughout."""
+        return column in self and not all(map(is_missing, self.cells[column].texts))
+
+    def select(self, keep: Bools) -> "Table":
+        if keep.all():
+            return self
+        cells = {name: column.select(keep) for name, column in self.cells.items()}
+        return replace(self, cells=cells, row_numbers=self.row_numbers[keep])
+
+    def texts(self, column: str) -> NDArray[np.object_]:
+        """The cells as they are written. A column that is absent is empty."""
+        if column not in self:
+            return np.full(len(self), "", dtype=object)
+        return np.array(self.cells[column].texts, dtype=object)[self.cells[column].codes]
+
+    def dates(self, column: str, *, required: bool = True) -> Dates:
+        """``datetime64[D]``. Unless they are required, missing and unknown dates are NaT."""
+
+        def parse(text: str) -> int:
+            if not (is_missing(text) or is_unknown(text)):
+                return day_number(parse_date(text, self.settings.date_order, self._date_order))
+            if required:
+                raise Unreadable(text, "is no date", "Fill in the date, or delete the row")
+            return _NO_DAY
+
+        days = np.array(self.parse(column, parse), dtype=np.int64)
+        return days.view("datetime64[D]")[self.cells[column].codes]
+
+    def numbers(self, column: str, *, percent_sign: float | None = None) -> Floats:
+        """NaN where missing. A number followed by % is multiplied by ``percent_sign``."""
+        texts = (text.removesuffix("%").rstrip() for text in self.cells[column].texts)
+        mark = self.settings.decimal or mark_shown(t for t in texts if not t.isdecimal())
+
+        def parse(text: str) -> float:
+            if percent_sign is not None and text.endswith("%"):
+                return parse_number(text[:-1].rstrip(), mark) * percent_sign
+            return parse_number(text, mark)
+
+        return np.array(self.parse(column, parse), dtype=float)[self.cells[column].codes]
+
+    def values(self, column: str, parse: Callable[[str], T]) -> list[T]:
+        """``parse`` of each row's cell."""
+        distinct = self.parse(column, parse)
+        return [distinct[code] for code in self.cells[column].codes]
+
+    def parse(self, column: str, parse: Callable[[str], T]) -> list[T]:
+        """``parse`` of each distinct text. If it raises ``Unreadable``, the row is named."""
+        parsed = []
+        for code, text in enumerate(self.cells[column].texts):
+            try:
+                parsed.append(parse(text))
+            except Unreadable as fault:
+                remedy = f"{fault.remedy}."
+                if fault.setting:
+                    remedy = self.layout.remedy(fault.setting, fault.remedy)
+                row = int(np.argmax(self.cells[column].codes == code))
+                raise self.cell_error(row, column, f"{fault.problem}. {remedy}") from None
+        return parsed
+
+    def refuse(self, wrong: Bools, column: str, message: str) -> None:
+        """Stop at the first wrong cell, if there is one."""
+        if wrong.any():
+            raise self.cell_error(int(np.argmax(wrong)), column, message)
+
+    def cell_error(self, row: int, column: str, message: str) -> InputError:
+        """An error whose ``message`` reads on from the cell: "is not a number. Write one." """
+        text = self.cells[column].text(row)
+        if not text:
+            cell = "the empty cell"
+        elif self.layout.private:
+            cell = "the cell"
+        else:
+            cell = quoted(text.removesuffix("e0") if text[0] in "-0123456789" else text)
+        return self.error(row, f"{cell} in column {quoted(self.headings[column])} {message}")
+
+    def error(self, row: int, message: str) -> InputError:
+        return InputError(f"{self.path}, row {self.row_numbers[row]}: {message}")
+
+    @cached_property
+    def _date_order(self) -> DateOrder | None:
+        columns = [self.cells[name] for name in self.layout.dates if name in self]
+        return order_shown(t for column in columns for t in column.texts if not t[:4].isdigit())
+
+
+def quoted(text: str) -> str:
+    """A cell as a message shows it: short, and with no control characters."""
+    return repr(text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + "…")

@@ -1,0 +1,47 @@
+"""Text from bytes, in the encodings that editors and spreadsheets save."""
+
+import codecs
+import re
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_UTF8_LETTER = re.compile(rb"\xc3[\x80-\xbf]|\xef\xbb\xbf")
+_NORWEGIAN_LETTER = re.compile("[A-Za-z][æøå][a-z]")
+# Excel saves "CSV" in the first, and "CSV (MS-DOS)" and "CSV (Macintosh)" in the others.
+_CODE_PAGES = ("cp1252", "cp850", "mac_roman")
+
+
+def wide_encoding(start: bytes) -> str | None:
+    """UTF-16 or UTF-32, if the first bytes of a file show that it is in one of them."""
+    for mark, encoding in _MARKS:
+        if start.startswith(mark):
+            return encoding
+    if len(start) >= 4 and start[1] == start[3] == 0 and start[0] and start[2]:
+        return "utf-16-le"
+    if len(start) >= 4 and start[0] == start[2] == 0 and start[1] and start[3]:
+        return "utf-16-be"
+    return None
+
+
+def decode_narrow(content: bytes) -> tuple[str, str]:
+    """The text and its encoding: UTF-8 where it is valid, and otherwise a Western code page."""
+    try:
+        return content.decode("utf-8-sig"), "utf-8"
+    except UnicodeDecodeError:
+        pass
+    if _UTF8_LETTER.search(content) and len(lines := content.splitlines(keepends=True)) > 1:
+        # Lines were added to a UTF-8 file by a program that writes something else.
+        return "".join(decode_narrow(line)[0] for line in lines), "utf-8 and cp1252"
+    texts = {page: content.decode(page, errors="replace") for page in _CODE_PAGES}
+    page = next((p for p, text in texts.items() if _NORWEGIAN_LETTER.search(text)), "cp1252")
+    return texts[page], page
+
+
+def decode(content: bytes) -> str:
+    """The text of a whole file. Raises ``UnicodeError`` for broken UTF-16."""
+    wide = wide_encoding(content)
+    return content.decode(wide) if wide else decode_narrow(content)[0]
