@@ -3,11 +3,18 @@
 import numpy as np
 
 from covidmod.config.files import Gaps
-from covidmod.days import Bools, Floats
+from covidmod.days import Bools, Floats, Ints
 
-# Among days that average this many, a zero is a day without reporting and not a day without cases.
-_BUSY_LEVEL = 10
-_LONGEST_PAUSE = 6
+# A day with no more than this share of the usual count is a day without reporting, or may be.
+_TRICKLE = 0.02
+# Where this many were expected, seeing none is not chance.
+_TOO_MANY_TO_MISS = 10
+_LONGEST_PAUSE = 27
+# A series that has been silent for longer is taken at its word. It could not be bridged anyway.
+_LONGEST_SILENCE = 14
+# A correction up to this share of the last four weeks is taken from them, without bending a trend.
+_SMALL_CORRECTION = 0.05
+_STEEPEST_GROWTH = 0.15
 
 
 def interpolate(values: Floats) -> Floats:
@@ -31,41 +38,107 @@ def fill_gaps(values: Floats, meaning: Gaps) -> Floats:
 
 
 def absorb_corrections(values: Floats) -> tuple[Floats, list[int]]:
-    """Take each negative count out of the earlier days, in proportion, keeping the total.
+    """Take each negative count out of the earlier days, keeping the total.
 
-    The four weeks before it are used if they hold enough. The day itself becomes unknown: its
-    true count is hidden in the correction. Returns the positions of the corrections too.
+    A recent day that towers over the rest is the likely error, and gives first. What remains is
+    taken in proportion: from the last four weeks if it is small, or else from the whole series.
+    The day itself becomes unknown, since its true count is hidden in the correction. Returns the
+    positions of the corrections too.
     """
     negative = np.flatnonzero(values < 0).tolist()
     values = values.copy()
     for day in negative:
         excess, values[day] = -values[day], np.nan
+        excess -= _trim_spike(values[max(day - 14, 0) : day], excess)
         earlier = values[max(day - 28, 0) : day]
-        if np.nansum(earlier) < 2 * excess:
+        if excess > _SMALL_CORRECTION * np.nansum(earlier):
             earlier = values[:day]
         if (total := np.nansum(earlier)) > 0:
             earlier *= max(1 - excess / total, 0)
     return values, negative
 
 
-def spread_catch_up(values: Floats) -> tuple[Floats, list[int]]:
-    """Share each catch-up day with the zeros before it, and make such zeros at the end unknown.
+def _trim_spike(days: Floats, most: float) -> float:
+    """Lower a day that is over twice any other, in place, and return by how much."""
+    counts = np.nan_to_num(days)
+    if np.count_nonzero(counts) < 2:
+        return 0.0
+    second, largest = np.argsort(counts)[-2:]
+    if counts[largest] <= 2 * counts[second]:
+        return 0.0
+    taken = min(float(counts[largest] - counts[second]), most)
+    days[largest] -= taken
+    return taken
 
-    Returns the positions at which the pauses start too.
+
+def spread_catch_up(values: Floats) -> tuple[Floats, list[int]]:
+    """Share each catch-up day with the pause in reporting before it, keeping the total.
+
+    A pause is a run of zeros, or of next to nothing, where many were expected: a weekend, a
+    holiday, or six days of a series reported weekly. One that has no catch-up day yet becomes
+    unknown. Returns the positions at which the pauses start too.
     """
-    repaired, pauses = values.copy(), []
-    for start, stop in runs(values == 0):
-        before = values[max(start - 7, 0) : start]
-        if stop - start > _LONGEST_PAUSE or np.nansum(before) < 7 * _BUSY_LEVEL:
-            continue
-        if stop == len(values):
-            repaired[start:] = np.nan
-        elif values[stop] > 1.2 * np.nanmean(before):
-            repaired[start : stop + 1] = values[stop] / (stop + 1 - start)
-        else:
-            continue
-        pauses.append(start)
-    return repaired, pauses
+    # At each position, the daily mean of the last two weeks, and that of the quieter of them.
+    last_week = _week_before(values)
+    week_before = np.append(np.full(7, np.nan), last_week)[: len(values)]
+    usual = (last_week + np.where(np.isnan(week_before), last_week, week_before)) / 2
+    quiet = (values == 0) | (values <= _TRICKLE * np.fmin(last_week, week_before))
+
+    start, stop = np.flatnonzero(np.diff(quiet, prepend=False, append=False)).reshape(-1, 2).T
+    length, usual, catch_up = stop - start, usual[start], np.append(values, np.nan)[stop]
+    shared = catch_up / (length + 1)
+    plain = (usual >= _TOO_MANY_TO_MISS) & (length < 7)
+    caught_up = (shared >= usual / 4) & (np.fmin(usual, 2 * shared) * length >= _TOO_MANY_TO_MISS)
+    is_pause = plain | (caught_up & (length <= _LONGEST_PAUSE))
+
+    # With no catch-up day to tell by, a busy series or the habit of pausing must do.
+    for run in np.flatnonzero(np.isnan(catch_up) & (length <= _LONGEST_SILENCE)):
+        lately = is_pause[:run] & (stop[:run] >= start[run] - 14)
+        habit = length[run] <= length[:run][lately].max(initial=0)
+        is_pause[run] |= habit or usual[run] >= 5 * _TOO_MANY_TO_MISS
+
+    return _spread(values, start[is_pause], stop[is_pause]), start[is_pause].tolist()
+
+
+def _week_before(values: Floats) -> Floats:
+    """The mean of the known days among the seven before each day; NaN if there are none."""
+    known = ~np.isnan(values)
+    total, days = (
+        np.convolve(np.append(0, x), np.ones(7))[: len(values)]
+        for x in (np.where(known, values, 0), known)
+    )
+    return total / np.where(days > 0, days, np.nan)
+
+
+def _spread(values: Floats, start: Ints, stop: Ints) -> Floats:
+    """Share out the days from each ``start`` to its ``stop``, along the trend up to then.
+
+    Equal shares would make a series that is reported weekly look flat in its newest week.
+    """
+    if not len(start):
+        return values
+    repaired, size = np.append(values, np.nan), stop + 1 - start
+    pause = np.repeat(np.arange(len(start)), size)
+    step = np.arange(len(pause)) - (np.cumsum(size) - size)[pause]
+    day = start[pause] + step
+    total = np.bincount(pause, repaired[day])
+    repaired[day] = (total / size)[pause]
+
+    span, level = (size + 6) // 7 * 7, np.append(0, np.cumsum(_held(repaired)))
+    end, middle, begin = (level[np.maximum(stop + 1 - n * span, 0)] for n in range(3))
+    growth = (
+        np.log((end - middle + _TOO_MANY_TO_MISS) / (middle - begin + _TOO_MANY_TO_MISS)) / span
+    )
+    growth = np.clip(growth, -_STEEPEST_GROWTH, _STEEPEST_GROWTH) * (stop + 1 >= 2 * span)
+    share = np.exp(growth[pause] * step)
+    repaired[day] = share * (total / np.bincount(pause, share))[pause]
+    return repaired[:-1]
+
+
+def _held(values: Floats) -> Floats:
+    """Each unknown day as the last known day before it."""
+    last_known = np.maximum.accumulate(np.where(np.isnan(values), 0, np.arange(len(values))))
+    return np.nan_to_num(values[last_known])
 
 
 def runs(flags: Bools) -> list[tuple[int, int]]:

@@ -32,12 +32,12 @@ class Member:
 
 
 MEMBERS = {
-    "growth": Member(Growth, {"cases": 3, "admissions": 1, "beds": 1}),
-    "wave": Member(Wave, {"cases": 3, "admissions": 2, "beds": 1}),
-    "cardt": Member(Cardt, {"cases": 2, "admissions": 1, "beds": 1}),
-    "hospital": Member(Hospital, {"admissions": 5, "beds": 5}),
-    "covidmod": Member(CovidMod, {"cases": 1, "admissions": 1, "beds": 1}),
-    "covidmod-str": Member(CovidModSTR, {"cases": 1, "admissions": 1, "beds": 1}),
+    "growth": Member(Growth, {"cases": 4, "admissions": 1, "beds": 0.5}),
+    "wave": Member(Wave, {"cases": 4, "admissions": 2, "beds": 2}),
+    "cardt": Member(Cardt, {"cases": 1, "admissions": 0.5, "beds": 0.5}),
+    "hospital": Member(Hospital, {"admissions": 6, "beds": 6}),
+    "covidmod": Member(CovidMod, {"cases": 0.3, "admissions": 0.3, "beds": 0.3}),
+    "covidmod-str": Member(CovidModSTR, {"cases": 0.3, "admissions": 0.3, "beds": 0.3}),
 }
 
 

@@ -15,6 +15,8 @@ _MEAN_DAYS_TO_ADMISSION = 5
 _ELASTICITY = 0.7
 _ADMISSION_RATE = Dynamics(growth_sd=0.018, persistence=0.96, period=100)
 _STAY_MEMORY_DAYS = 30
+# Daily growth that is lost when the load is far above the usual, and people and authorities react.
+_RESTRAINT = 0.015
 
 
 class Hospital(RobustModel):
@@ -39,10 +41,18 @@ def _inflow(fit: RobustFit, ahead: int) -> Floats:
     shares = delay * np.exp(-2 * delay / (_MEAN_DAYS_TO_ADMISSION + 0.5))
     at_risk = np.convolve(np.append(np.full(20, cases[0]), cases), shares / shares.sum(), "valid")
     if (admissions := fit.series.get("admissions")) is None:
-        return at_risk**_ELASTICITY
+        return at_risk**_ELASTICITY * _restraint(fit.series["beds"], ahead)
     expected = fit_trend(admissions, _ADMISSION_RATE, ahead, _ELASTICITY * np.log(at_risk)).expected
+    expected *= _restraint(admissions, ahead)
     expected[admissions.known] = admissions.values[admissions.known]
     return expected
+
+
+def _restraint(load: Recent, ahead: int) -> Floats:
+    """A factor for each day: 1 up to the origin, and falling after it if the load is unusual."""
+    excess = max(np.log1p(load.level) - np.log1p(load.usual), 0)
+    horizon = np.maximum(np.arange(1 - WINDOW, ahead + 1), 0)
+    return np.exp(-_RESTRAINT * np.tanh(excess) * horizon)
 
 
 def _occupancy(beds: Recent, inflow: Floats) -> Floats:

@@ -14,6 +14,7 @@ WINDOW = 84
 DAYS_NEEDED = 14
 
 _NOISE_DAYS = 35
+_NOISE_SHARE = 0.7
 _LEAST_NOISE = 0.03
 _HOLIDAY_NOISE = 0.2
 # A nowcast with this relative error is worth half a day of data.
@@ -33,6 +34,8 @@ class Recent:
     known: Ints
     # Of the log of each value.
     nowcast_variance: Floats
+    # The mean of the last year, or of as much as there is.
+    usual: float
 
     @property
     def is_count(self) -> bool:
@@ -54,6 +57,11 @@ class Recent:
         lost = self.nowcast_variance / (self.nowcast_variance + _HALF_A_DAY**2)
         return self.unknown_days + float(lost.sum())
 
+    @property
+    def level(self) -> float:
+        """The mean of the last week."""
+        return float(self.values[-7:].mean())
+
     def days(self, ahead: int) -> Ints:
         """The day numbers of the window and of ``ahead`` more days."""
         return np.arange(self.origin + 1 - WINDOW, self.origin + 1 + ahead)
@@ -73,7 +81,7 @@ class Recent:
         jumps = np.sort(np.abs(np.diff(logs[7:] - logs[:-7])))
         typical = np.minimum(jumps, 4 * jumps[len(jumps) // 2]).mean()
         poisson = np.mean(1 / (np.convolve(counts, np.ones(7) / 7, "valid") + 0.7))
-        return float(0.7 * max(np.pi / 2 * typical**2 / 4 - poisson, 0) + _LEAST_NOISE**2)
+        return float(_NOISE_SHARE * max(np.pi / 2 * typical**2 / 4 - poisson, 0) + _LEAST_NOISE**2)
 
 
 def recent_series(snapshot: Snapshot, holidays: str) -> dict[str, Recent]:
@@ -100,4 +108,5 @@ def _recent(snapshot: Snapshot, target: str, holidays: str) -> Recent:
         : stop - incomplete.start
     ]
     reported[incomplete], reported[stop:] = True, False
-    return Recent(target, seen.origin, holidays, values, np.flatnonzero(reported), variance)
+    usual = float(completed.values[-365:].mean())
+    return Recent(target, seen.origin, holidays, values, np.flatnonzero(reported), variance, usual)

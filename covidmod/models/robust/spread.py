@@ -17,12 +17,13 @@ from covidmod.models.paths import PAST_DAYS, TARGETS, Paths
 from covidmod.models.robust.recent import Recent
 
 # Trend errors are Student-t: most weeks are dull, and a few bring a new variant or a lockdown.
-DEGREES_OF_FREEDOM = 5
+DEGREES_OF_FREEDOM = 8
 # The share of today's patients who are still in hospital tomorrow.
 RETENTION = 0.9
 
 # The trend's error a week after the last known day, before any errors have been seen.
-_TREND_SCALE = {"cases": 0.24, "admissions": 0.18, "beds": 0.13}
+_TREND_SCALE = {"cases": 0.26, "admissions": 0.18, "beds": 0.13}
+_CLUSTERING = 0.25
 # No path's trend leaves the centre by more than this, so that no single path carries the mean.
 _LARGEST_ERROR = 3.0
 # Between the trend errors of cases, admissions and beds.
@@ -47,6 +48,9 @@ def prior_outlook(series: Recent, centre: Floats) -> Outlook:
     """The widths that the series alone suggests."""
     lead = np.arange(1, len(centre) + 1) + series.staleness - series.unknown_days
     scale = _TREND_SCALE[series.target] * ((lead + 2) / 9) ** 0.9
+    if series.target == "cases":
+        # Among few cases, one gathering more or less changes the course.
+        scale = np.sqrt(scale**2 + _CLUSTERING * lead / (series.level + 10))
     noise = series.noise(len(centre) - series.unknown_days)[series.last + 1 :]
     return Outlook(centre, scale, np.sqrt(noise))
 
@@ -84,8 +88,7 @@ def sample_paths(
         if target == "beds":
             future = _occupied_beds(expected, admitted, rng)
         else:
-            counted = rng.poisson(np.minimum(expected, _LARGEST_POISSON_MEAN))
-            future = np.where(expected < _LARGEST_POISSON_MEAN, counted, expected)
+            future = _counts(expected, rng)
         if target == "admissions":
             admitted = (future - expected) / np.sqrt(expected + 0.1)
         completed = nowcast(snapshot, target, holidays=holidays)
@@ -119,6 +122,16 @@ def _nowcast_draws(completed: Nowcast, first_shock: Floats, rng: np.random.Gener
     rank = _blend(first_shock, _NOWCAST_CORRELATION, rng).argsort().argsort()
     reported = drawn[:, : max(PAST_DAYS - completed.unknown_days, 0)]
     return drawn[reported.sum(axis=1).argsort()[rank]]
+
+
+def _counts(expected: Floats, rng: np.random.Generator) -> Floats:
+    """Poisson counts, each spread over the values that round to it.
+
+    With whole numbers at its ends, a 50% interval for a few a day would hold some 65% of days.
+    """
+    counted = rng.poisson(np.minimum(expected, _LARGEST_POISSON_MEAN))
+    spread = counted + (counted > 0) * (rng.random(counted.shape) - 0.5)
+    return np.where(expected < _LARGEST_POISSON_MEAN, spread, expected)
 
 
 def _occupied_beds(expected: Floats, admitted: Floats | None, rng: np.random.Generator) -> Floats:
