@@ -116,7 +116,8 @@ def _against(baseline: str, scores: pd.DataFrame, keys: list[str]) -> pd.DataFra
 
 def _compare(own: Floats, other: Floats, days: Ints, horizon: int) -> list[float]:
     """``_COMPARISONS`` from two models' forecasts × ``_LOSSES``."""
-    ratios, tests = [], []
+    ratios: list[float] = []
+    tests: list[float] = []
     for loss, mine, theirs in zip(_LOSSES, own.T, other.T, strict=True):
         both = ~np.isnan(mine + theirs)
         total = theirs[both].sum()

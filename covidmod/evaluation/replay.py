@@ -1,9 +1,10 @@
 """The forecasts that earlier report dates would have had, each computed once and cached."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import partial
+from itertools import groupby
 
 import numpy as np
 import pandas as pd
@@ -12,17 +13,28 @@ from covidmod.cache import Arrays
 from covidmod.config import Settings
 from covidmod.data.snapshot import Snapshot
 from covidmod.days import Floats
+from covidmod.evaluation.comparison import BASELINE
 from covidmod.evaluation.truth import main_location
 from covidmod.models.forecast import forecast
-from covidmod.models.paths import COLUMNS, HORIZON, PAST_DAYS, QUANTILES, TARGETS, quantiles
-from covidmod.models.registry import MODELS
+from covidmod.models.paths import (
+    COLUMNS,
+    HORIZON,
+    PAST_DAYS,
+    QUANTILES,
+    TARGETS,
+    WEEKLY_TARGETS,
+    quantiles,
+)
+from covidmod.models.registry import HEADLINE, MODELS
 
 # A line list has no versions, so nobody knows what its model would have seen on an earlier day.
 NOT_REPLAYED = ("shortterm",)
 
+# Models other than the headline and the baseline are compared at these horizons alone.
+COMPARED_HORIZONS = (7, 14, 21)
+
 # The mean, and then the quantiles.
 _LEVELS = np.array([np.nan, *QUANTILES])
-_SHAPE = (len(TARGETS), HORIZON, len(_LEVELS))
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,34 +42,24 @@ class Replay:
     """The report dates on which any model gave a forecast, and those on which each one failed."""
 
     dates: list[dt.date]
-    models: list[str]
-    location: str
-    # Dates × models × TARGETS × horizons from 1 × mean and quantiles. NaN where there is none.
-    values: Floats
+    # The columns of forecasts.csv.
+    forecasts: pd.DataFrame
     failures: dict[str, list[dt.date]]
 
-    def table(self, model: str, horizons: Sequence[int] | None = None) -> pd.DataFrame:
-        """One model's rows of forecasts.csv, by default for all horizons from 1."""
-        ahead = np.array(horizons or range(1, HORIZON + 1))
-        values = self.values[:, self.models.index(model)][:, :, ahead - 1]
-        date, target, step, level = found = np.nonzero(~np.isnan(values))
-        origin = (np.array(self.dates, dtype="datetime64[D]")[date] - 1).astype("datetime64[s]")
-        columns = (
-            model,
-            origin,
-            pd.Index(TARGETS).take(target),
-            ahead[step],
-            origin + ahead[step].astype("timedelta64[D]"),
-            self.location,
-            pd.Index(["mean", "quantile"]).take(np.sign(level)),
-            _LEVELS[level],
-            values[found],
-        )
-        return pd.DataFrame(dict(zip(COLUMNS, columns, strict=True)))
+
+def wanted(models: Iterable[str]) -> list[tuple[str, str, int]]:
+    """The models, targets and horizons that a report's track record is made of."""
+    every_day = range(1, HORIZON + 1)
+    return [
+        (model, target, horizon)
+        for model in models
+        for target in (*TARGETS, *(WEEKLY_TARGETS if model == HEADLINE else ()))
+        for horizon in (every_day if model in (HEADLINE, BASELINE) else COMPARED_HORIZONS)
+    ]
 
 
-def replay(snapshot: Snapshot, dates: Sequence[dt.date], settings: Settings) -> Replay:
-    """Forecast the daily targets from each of ``dates``, with what was known on it."""
+def replay(snapshot: Snapshot, dates: Iterable[dt.date], settings: Settings) -> Replay:
+    """Forecast from each of ``dates``, with what was known on it."""
     models = [name for name in MODELS if name not in NOT_REPLAYED]
     values: dict[dt.date, Floats] = {}
     failures: dict[str, list[dt.date]] = {}
@@ -71,16 +73,39 @@ def replay(snapshot: Snapshot, dates: Sequence[dt.date], settings: Settings) -> 
             values[day] = result["values"]
             for failed in np.flatnonzero(result["failed"]):
                 failures.setdefault(models[failed], []).append(day)
-    stacked = np.array(list(values.values())).reshape(len(values), len(models), *_SHAPE)
-    return Replay(list(values), models, main_location(snapshot.contents), stacked, failures)
+    return Replay(list(values), _table(values, models, main_location(snapshot.contents)), failures)
 
 
 def _summaries(snapshot: Snapshot, settings: Settings, models: list[str]) -> Arrays:
+    """A row of ``_LEVELS`` for each that is wanted, NaN where there is no forecast."""
     result = forecast(snapshot, settings, models)
-    values = np.full((len(models), *_SHAPE), np.nan)
-    for name, run in result.runs.items():
-        for target in set(TARGETS) & set(run.paths.values):
-            future = run.paths[target][:, PAST_DAYS:]
-            summary = np.vstack([future.mean(axis=0), quantiles(future)])
-            values[models.index(name), TARGETS.index(target)] = summary.T.round(3)
-    return {"values": values, "failed": np.array([name in result.failures for name in models])}
+    rows = []
+    for (model, target), group in groupby(wanted(models), key=lambda row: row[:2]):
+        days = [PAST_DAYS - 1 + horizon for *_, horizon in group]
+        if model in result.runs and target in result[model]:
+            paths = result[model][target][:, days]
+            rows.append(np.vstack([paths.mean(axis=0), quantiles(paths)]).T)
+        else:
+            rows.append(np.full((len(days), len(_LEVELS)), np.nan))
+    failed = np.array([model in result.failures for model in models])
+    return {"values": np.vstack(rows).round(3), "failed": failed}
+
+
+def _table(by_date: dict[dt.date, Floats], models: list[str], location: str) -> pd.DataFrame:
+    names, targets, horizons = zip(*wanted(models), strict=True)
+    values = np.reshape(list(by_date.values()), (len(by_date), len(names), len(_LEVELS)))
+    date, row, level = found = np.nonzero(~np.isnan(values))
+    origin = (np.array(list(by_date), dtype="datetime64[D]")[date] - 1).astype("datetime64[s]")
+    horizon = np.array(horizons)[row]
+    columns = (
+        pd.Index(names).take(row),
+        origin,
+        pd.Index(targets).take(row),
+        horizon,
+        origin + horizon.astype("timedelta64[D]"),
+        location,
+        pd.Index(["mean", "quantile"]).take(np.sign(level)),
+        _LEVELS[level],
+        values[found],
+    )
+    return pd.DataFrame(dict(zip(COLUMNS, columns, strict=True)))

@@ -9,17 +9,12 @@ import pandas as pd
 
 from covidmod.config import Settings
 from covidmod.data.snapshot import Snapshot
-from covidmod.evaluation.comparison import BASELINE
 from covidmod.evaluation.record import ForecastRecord
-from covidmod.evaluation.replay import replay
+from covidmod.evaluation.replay import replay, wanted
 from covidmod.evaluation.scores import score
 from covidmod.evaluation.truth import known_truth, main_location
-from covidmod.models import registry
 from covidmod.models.forecast import forecast
-from covidmod.models.paths import TARGETS
-
-# The other models are compared at these horizons alone.
-COMPARED_HORIZONS = (7, 14, 21)
+from covidmod.models.registry import HEADLINE
 
 _DAY = dt.timedelta(days=1)
 _WEEK = dt.timedelta(days=7)
@@ -27,7 +22,7 @@ _WEEK = dt.timedelta(days=7)
 
 @dataclass(frozen=True, eq=False, repr=False)
 class TrackRecord:
-    """Forecasts of the daily targets from the report dates ``issued`` and ``replayed``."""
+    """The main area's forecasts from the report dates ``issued`` and ``replayed``."""
 
     snapshot: Snapshot
     settings: Settings
@@ -66,17 +61,11 @@ def track_record(snapshot: Snapshot, settings: Settings) -> TrackRecord:
     first = snapshot.report_date - settings.report.record_days * _DAY
     kept = _issued(snapshot, settings, first)
     issued = _report_dates(kept)
-    kept = kept[kept["target"].isin(TARGETS) & (kept["horizon"] > 0)]
-    in_full = (registry.HEADLINE, BASELINE)
-    kept = kept[kept["model_id"].isin(in_full) | kept["horizon"].isin(COMPARED_HORIZONS)]
-
+    kind = ["model_id", "target", "horizon"]
+    kept = kept[pd.MultiIndex.from_frame(kept[kind]).isin(wanted(kept["model_id"].unique()))]
     missing = [day for day in snapshot.report_dates(first) if day not in issued]
     replayed = replay(snapshot, missing, settings)
-    tables = [
-        replayed.table(model, None if model in in_full else COMPARED_HORIZONS)
-        for model in replayed.models
-    ]
-    forecasts = pd.concat([kept, *tables], ignore_index=True)
+    forecasts = pd.concat([kept, replayed.forecasts], ignore_index=True)
     return TrackRecord(snapshot, settings, forecasts, issued, replayed.dates, replayed.failures)
 
 
@@ -84,12 +73,12 @@ def previous_forecast(snapshot: Snapshot, settings: Settings) -> PreviousForecas
     """The latest forecast issued in the week before the report or, failing that, one replayed."""
     first = snapshot.report_date - _WEEK
     rows = _issued(snapshot, settings, first)
-    rows = rows[rows["model_id"] == registry.HEADLINE]
+    rows = rows[rows["model_id"] == HEADLINE]
     if issued := _report_dates(rows):
         latest = rows[rows["origin_date"] == rows["origin_date"].max()]
         return PreviousForecast(issued[-1], latest.reset_index(drop=True), issued=True)
     for day in snapshot.report_dates(first)[-1:]:
-        result = forecast(snapshot.rewind(day), settings, [registry.HEADLINE])
+        result = forecast(snapshot.rewind(day), settings, [HEADLINE])
         if result.runs:
             return PreviousForecast(day, result.table(), issued=False)
     return None

@@ -95,7 +95,7 @@ def _processes(job: Job, count: int) -> Iterator[list[Worker]]:
         try:
             for started in [pool.submit(_start_process, job) for pool in pools]:
                 started.result()
-            yield [partial(pool.submit, _run_in_process) for pool in pools]
+            yield [partial(_submit, pool) for pool in pools]
         except BrokenProcessPool as error:
             raise CovidmodError(
                 f"A worker process died, perhaps for lack of memory. {_RESUME} "
@@ -115,6 +115,10 @@ def _end_with_parent() -> None:
     if parent := multiprocessing.parent_process():
         parent.join()
         os._exit(1)
+
+
+def _submit(pool: ProcessPoolExecutor, report_date: dt.date) -> Future[pa.Table]:
+    return pool.submit(_run_in_process, report_date)
 
 
 def _run_in_process(report_date: dt.date) -> pa.Table:

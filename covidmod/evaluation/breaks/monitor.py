@@ -7,8 +7,8 @@ from covidmod.data.events import Event
 from covidmod.evaluation.breaks.constancy import Constancy, check_constancy
 from covidmod.evaluation.breaks.runs import ErrorRun, current_run
 from covidmod.evaluation.track_record import TrackRecord
-from covidmod.models import registry
 from covidmod.models.paths import TARGETS
+from covidmod.models.registry import HEADLINE
 
 EVENTS_HEADER = "name,label,kind,start,known,equations"
 
@@ -52,7 +52,7 @@ def monitor(record: TrackRecord) -> Monitor:
     """Test the parameters for constancy, and the headline's errors for one-sided runs."""
     snapshot = record.snapshot
     current = [target for target in TARGETS if snapshot.is_current(target)]
-    headline = record.scores[record.scores["model_id"] == registry.HEADLINE]
+    headline = record.scores[record.scores["model_id"] == HEADLINE]
     tests = (check_constancy(snapshot, record.settings, target) for target in current)
     runs = (current_run(headline, target) for target in current)
     return Monitor(snapshot.report_date, list(filter(None, tests)), list(filter(None, runs)))

@@ -1,0 +1,171 @@
+"""Figures of earlier forecasts and their errors."""
+
+import numpy as np
+import pandas as pd
+
+from covidmod import norwegian
+from covidmod.evaluation.track_record import TrackRecord
+from covidmod.models.paths import TARGETS, WEEKLY_TARGETS
+from covidmod.models.registry import HEADLINE
+from covidmod.report.blocks import Figure
+from covidmod.report.charts import Band, Bars, Line, Mark, Marker, Panel, Points, palette
+from covidmod.report.sections.accuracy import selection
+from covidmod.report.sections.accuracy.selection import NAMES, UNITS
+
+_DAY = pd.Timedelta(days=1)
+_MOST_FORECASTS_DRAWN = 14
+_BINS = 12
+_STATUS = {True: "utgitt", False: "etterberegnet"}
+
+
+def earlier_forecasts(record: TrackRecord) -> Figure | None:
+    """About one forecast a week, drawn over what happened."""
+    rows = record.forecasts
+    means = rows[(rows["model_id"] == HEADLINE) & (rows["output_type"] == "mean")]
+    panels, tables = [], []
+    for target in filter(record.snapshot.is_current, TARGETS):
+        paths = _drawn_forecasts(record, means, target)
+        outcome = selection.observed(record, target).rolling(1 if target == "beds" else 7).mean()
+        if paths.empty or not (outcome.dropna().index >= paths["dato"].min()).any():
+            continue
+        outcome = outcome[paths["dato"].min() - 7 * _DAY :].rename_axis("dato")
+        unit = "Pasienter" if target == "beds" else "Per dag, snitt for 7 dager"
+        panels.append(Panel(_over(outcome, paths, target), NAMES[target], unit, height=150))
+        table = pd.concat([outcome.rename("verdi").reset_index().assign(type="observert"), paths])
+        tables.append(table.assign(serie=NAMES[target]))
+    if not panels:
+        return None
+    columns = ["serie", "type", "rapportdato", "dato", "verdi"]
+    return Figure(
+        "tidligere_prognoser",
+        "Et utvalg av tidligere prognoser, tegnet over det som faktisk skjedde. Hver prognose "
+        "begynner i et punkt og går tre uker fram. Dager som ennå ikke er ferdig rapportert, er "
+        "ikke med i den observerte kurven.",
+        panels,
+        alt="Linjediagram med observerte tall som hel linje og tidligere prognoser som stiplede.",
+        data=pd.concat(tables)[columns].round({"verdi": 1}),
+    )
+
+
+def week_ahead(record: TrackRecord) -> Figure | None:
+    """Every forecast for a week ahead, with its interval and its outcome."""
+    outcomes = selection.week_ahead_outcomes(record)
+    panels, tables = [], []
+    for target, rows in outcomes.items():
+        colour, seen = palette.OF_TARGET[target], rows["observed"]
+        inside = seen.between(rows["lower_90"], rows["upper_90"])
+        marks: list[Mark] = [
+            Band(rows["lower_90"], rows["upper_90"], "90 %-intervall", colour, opacity=0.22),
+            Points(seen[inside], "Observert, innenfor", colour, size=12),
+            Points(seen[~inside], "Observert, utenfor", palette.INK, hollow=True, size=20),
+        ]
+        panels.append(Panel(marks, NAMES[target], height=150))
+        table = {
+            "serie": NAMES[target],
+            "type": rows["issued"].map(_STATUS),
+            "rapportdato": pd.DatetimeIndex(rows.index) - (selection.WEEK_AHEAD - 1) * _DAY,
+            "dato": rows.index,
+            "prognose": rows["point"].round(1),
+            "nedre": rows["lower_90"].round(1),
+            "øvre": rows["upper_90"].round(1),
+            "observert": seen.round(1),
+        }
+        tables.append(pd.DataFrame(table))
+    if not panels:
+        return None
+    caption = (
+        "Antall per dag, sammen med 90 %-intervallet i prognosen som ble laget en uke før. Er "
+        "usikkerheten riktig anslått, havner om lag ett av ti punkter utenfor."
+    )
+    return Figure("en_uke_fram", caption, panels, len(panels), data=pd.concat(tables))
+
+
+def error_histograms(record: TrackRecord) -> Figure | None:
+    panels = [
+        Panel(
+            [
+                Bars(_histogram(rows["observed"] - rows["point"]), "Prognoser", colour, 0.6),
+                Marker(0),
+            ],
+            NAMES[target],
+            y="Antall prognoser",
+            x=f"Feil ({UNITS[target]})",
+            decimals=0,
+            height=120,
+        )
+        for target, rows in selection.week_ahead_outcomes(record).items()
+        for colour in [palette.OF_TARGET[target]]
+    ]
+    caption = (
+        "Fordelingen av feilene sju dager fram. Feilen er observert antall minus prognose: til "
+        "høyre for streken var prognosen for lav, og til venstre for høy."
+    )
+    return Figure("prognosefeil", caption, panels, len(panels)) if panels else None
+
+
+def error_by_horizon(record: TrackRecord) -> Figure | None:
+    panels = [
+        Panel(
+            [
+                Line(rows["rmsfe_baseline"].round(1), "Ingen endring", palette.GREY, (4, 4), 1.5),
+                Line(rows["rmsfe"].round(1), "Prognosen", palette.OF_TARGET[target]),
+            ],
+            NAMES[target],
+            y=norwegian.capitalised(UNITS[target]),
+            x="Dager fram",
+            height=120,
+        )
+        for target, rows in selection.by_horizon(record).items()
+        if len(rows) > 1
+    ]
+    caption = (
+        "Typisk feil (RMSFE) etter hvor mange dager fram prognosen gjelder, sammenlignet med å "
+        "anta ingen endring. Lavere er bedre."
+    )
+    return Figure("feil_etter_horisont", caption, panels, len(panels)) if panels else None
+
+
+def _drawn_forecasts(record: TrackRecord, means: pd.DataFrame, target: str) -> pd.DataFrame:
+    """Evenly spaced forecasts, back from the newest. Daily counts are seven-day means."""
+    weekly = next((name for name, daily in WEEKLY_TARGETS.items() if daily == target), None)
+    rows = means[means["target"] == (weekly or target)]
+    if weekly and selection.is_private(record, target):
+        # The first sums hold observed days.
+        rows = rows[rows["horizon"] >= 7]
+    spacing = 7 * -(-record.settings.report.record_days // (7 * _MOST_FORECASTS_DRAWN)) * _DAY
+    chosen: list[pd.Timestamp] = []
+    for origin in sorted(rows["origin_date"].unique(), reverse=True):
+        if not chosen or chosen[-1] - origin >= spacing:
+            chosen.append(origin)
+    rows = rows[rows["origin_date"].isin(chosen)].sort_values(["origin_date", "horizon"])
+    made = rows["origin_date"] + _DAY
+    return pd.DataFrame(
+        {
+            "type": made.dt.date.isin(record.issued).map(_STATUS),
+            "rapportdato": made,
+            "dato": rows["target_end_date"],
+            "verdi": rows["value"] / (7 if weekly else 1),
+        }
+    )
+
+
+def _over(outcome: pd.Series, paths: pd.DataFrame, target: str) -> list[Mark]:
+    colour = palette.OF_TARGET[target]
+    marks: list[Mark] = [Line(outcome, "Observert", palette.INK, width=2.2)]
+    for _, path in paths.groupby("rapportdato"):
+        marks.append(Line(path.set_index("dato")["verdi"], "Prognose", colour, palette.DASHED, 1.3))
+    starts = paths.drop_duplicates("rapportdato").set_index("dato")
+    for status, rows in starts.groupby("type"):
+        hollow = status == _STATUS[False]
+        marks.append(Points(rows["verdi"], str(status).capitalize(), colour, hollow, size=26))
+    return marks
+
+
+def _histogram(errors: pd.Series) -> pd.Series:
+    """Counts by the middle of round bins, which meet at zero and reach both sides of it."""
+    low, high = min(errors.min(), 0), max(errors.max(), 0)
+    least = max((high - low) / _BINS, 1)
+    power = 10 ** np.floor(np.log10(least))
+    width = next(step * power for step in (1, 2, 5, 10) if step * power >= least)
+    edges = width * np.arange(min(np.floor(low / width), -1), np.floor(high / width) + 2)
+    return pd.Series(np.histogram(errors, edges)[0], edges[:-1] + width / 2)

@@ -1,0 +1,77 @@
+"""Tables of errors by horizon, and of the models' scores."""
+
+import pandas as pd
+
+from covidmod import norwegian
+from covidmod.evaluation.track_record import TrackRecord
+from covidmod.models.paths import TARGETS
+from covidmod.models.registry import MODELS
+from covidmod.report.blocks import Table
+from covidmod.report.sections.accuracy import selection
+from covidmod.report.sections.accuracy.selection import NAMES
+
+_HORIZONS = (1, 7, 14, 21)
+
+
+def error_table(record: TrackRecord) -> Table | None:
+    """Mean error, RMSFE and coverage, each with the baseline's in brackets."""
+    summaries = selection.by_horizon(record)
+    rows = []
+    for target, summary in summaries.items():
+        for position, row in enumerate(summary[summary.index.isin(_HORIZONS)].iterrows()):
+            horizon, scores = row
+            cells = {
+                "Serie": "" if position else NAMES[target],
+                "Dager fram": horizon,
+                "Prognoser": norwegian.number(scores["n"]),
+            }
+            for heading, column, written in (
+                ("Snittfeil", "mean_error", amount),
+                ("Typisk feil", "rmsfe", amount),
+                ("Innenfor 50 %", "coverage_50", norwegian.percent),
+                ("Innenfor 90 %", "coverage_90", norwegian.percent),
+            ):
+                own, baseline = scores[column], scores[f"{column}_baseline"]
+                cells[heading] = f"{written(own)} ({written(baseline)})"
+            rows.append(cells)
+    if not rows:
+        return None
+    caption = (
+        "Prognosens feil, med tallene for «ingen endring» i parentes. Snittfeilen er positiv når "
+        "prognosen har vært for lav. Typisk feil er kvadratisk middelfeil (RMSFE). De to siste "
+        "kolonnene viser hvor ofte utfallet lå innenfor 50 %- og 90 %-intervallet."
+    )
+    data = _rounded(pd.concat(summaries, names=["target"]).reset_index())
+    return Table("treffsikkerhet", caption, pd.DataFrame(rows), data)
+
+
+def model_table(record: TrackRecord) -> Table | None:
+    """Each model's WIS over the baseline's, and its coverage."""
+    summary = selection.by_model(record).dropna(subset="relative_wis")
+    if summary["model_id"].nunique() < 2:
+        return None
+    cells = summary.assign(
+        cell=summary["relative_wis"].map(lambda ratio: norwegian.number(ratio, 2))
+        + summary["coverage_90"].map(lambda share: f" ({norwegian.percent(share)})")
+    ).pivot(index="model_id", columns="target", values="cell")
+    order = [model for model in dict.fromkeys([*MODELS, *cells.index]) if model in cells.index]
+    rows = cells.loc[order, [target for target in TARGETS if target in cells]].rename(columns=NAMES)
+    rows.insert(0, "Modell", [selection.label(record, model) for model in order])
+    caption = (
+        "Modellenes feilskår 7, 14 og 21 dager fram, på de samme datoene. Skåren (vektet "
+        "intervallskår, WIS) straffer både bom og unødig brede intervaller, og er delt på skåren "
+        "for «ingen endring»: under 1 er bedre. I parentes står andelen utfall innenfor "
+        "90 %-intervallet."
+    )
+    return Table("modellsammenligning", caption, rows, _rounded(summary))
+
+
+def amount(value: float) -> str:
+    """An average number of people, with a decimal only when it is small."""
+    return norwegian.number(value, 1) if abs(value) < 9.95 else norwegian.rounded(value)
+
+
+def _rounded(summary: pd.DataFrame) -> pd.DataFrame:
+    """More decimals would let one day's count be worked out from two reports' averages."""
+    counts = summary.filter(regex="^(mean_error|rmsfe|mae|wis)").columns
+    return summary.round(3).round(dict.fromkeys(counts, 1))

@@ -1,0 +1,151 @@
+"""«Varsel om brudd»: what the break monitor sees, for the reader and for the operator."""
+
+import pandas as pd
+
+from covidmod import norwegian
+from covidmod.data.events import Event
+from covidmod.evaluation.breaks.constancy import Constancy
+from covidmod.evaluation.breaks.monitor import EVENTS_HEADER, Monitor, events_line
+from covidmod.evaluation.breaks.runs import ErrorRun
+from covidmod.report.blocks import Table, Text
+from covidmod.report.sections.accuracy.selection import NAMES, UNITS
+from covidmod.report.sections.accuracy.tables import amount
+
+_PARAMETERS = {
+    "cases": "Smittevekst (k)",
+    "admissions": "Innleggelser per positiv test",
+    "beds": "Andel utskrevet per dag",
+}
+_SUBJECTS = {
+    "cases": "smitteveksten",
+    "admissions": "antallet innleggelser per positiv test",
+    "beds": "andelen pasienter som skrives ut hver dag",
+}
+_CAUSES = {
+    "cases": "en ny variant, endrede tiltak, ferie eller endret testing",
+    "admissions": "endret alvorlighet, at andre grupper smittes, eller endret testing",
+    "beds": "endret liggetid eller endret registrering",
+}
+
+
+def findings(monitor: Monitor) -> list[Text]:
+    """A paragraph for each break and run, or one that says there are none."""
+    found = [*map(_break, monitor.breaks), *map(_run, monitor.runs)]
+    if found:
+        return found
+    if not monitor.tests:
+        return [Text("Tallene er for små, eller seriene for korte, til å teste for brudd.")]
+    return [Text("Det er ingen tegn til brudd nå. Et nytt brudd synes først etter en til to uker.")]
+
+
+def parameter_table(monitor: Monitor) -> Table | None:
+    if not monitor.tests:
+        return None
+    rows = [
+        {
+            "Størrelse": _PARAMETERS[test.target],
+            "Skille": norwegian.short_date(test.start),
+            "Før": _value(test, test.before),
+            "Etter": _value(test, test.after),
+            "t-verdi": norwegian.number(test.statistic, 1),
+            "Vurdering": _judgement(test),
+        }
+        for test in monitor.tests
+    ]
+    data = [
+        (
+            t.target,
+            t.start,
+            float(f"{t.before:.2g}"),
+            float(f"{t.after:.2g}"),
+            round(t.statistic, 1),
+            t.is_break,
+        )
+        for t in monitor.tests
+    ]
+    return Table(
+        "brudd",
+        "Test av om modellens sentrale størrelser er stabile. Skillet er den dagen i de siste "
+        "ukene da endringen er tydeligst, og «før» er de to ukene før det. Et brudd er en endring "
+        "som er ny, stor og klart utenfor vanlig variasjon. Smittevekst over 1 betyr økning.",
+        pd.DataFrame(rows),
+        pd.DataFrame(data, columns=["target", "start", "before", "after", "statistic", "is_break"]),
+    )
+
+
+def proposal(monitor: Monitor) -> Text | None:
+    """What to do with :func:`proposed_lines`."""
+    if not monitor.proposals:
+        return None
+    return Text(
+        "Er årsaken varig, kan hendelsen nedenfor føres inn i events.csv, slik at CovidMod tar "
+        "hensyn til den. Datoen er et anslag. Er årsaken en ny variant, settes kind til variant.",
+        lead="Til den som lager rapporten:",
+        style="small",
+    )
+
+
+def proposed_lines(monitor: Monitor) -> str:
+    """The proposed events as events.csv would have them, or nothing."""
+    lines = [events_line(event) for event in monitor.proposals]
+    return "".join(f"{line}\n" for line in [EVENTS_HEADER, *lines]) if lines else ""
+
+
+def warnings(monitor: Monitor) -> pd.DataFrame:
+    """What nothing accounts for, in English, for the log and the manifest."""
+    lines = [_proposal_in_english(event) for event in monitor.proposals]
+    lines += [
+        f"The last {run.forecasts} week-ahead forecasts of {run.target} with a known outcome were "
+        f"all too {'low' if run.too_low else 'high'}."
+        for run in monitor.runs
+    ]
+    return pd.DataFrame({"warning": lines})
+
+
+def _proposal_in_english(event: Event) -> str:
+    return (
+        f"There seems to be a break in {event.equations[0]} from {event.start}. If its cause "
+        f"will last, add this to events.csv ({EVENTS_HEADER}): {events_line(event)}"
+    )
+
+
+def _break(found: Constancy) -> Text:
+    change = (
+        f"Fra rundt {norwegian.date(found.start, year=False)} har {_SUBJECTS[found.target]} "
+        f"{'økt' if found.factor > 1 else 'falt'} fra {_value(found, found.before)} til "
+        f"{_value(found, found.after)}."
+    )
+    if found.event:
+        known = f"«{found.event.label}» ({norwegian.date(found.event.start, year=False)})"
+        return Text(f"{change} Det faller sammen med {known}.", "Brudd ved en kjent hendelse.")
+    return Text(
+        f"{change} Ingen registrert hendelse forklarer det. Årsaken kan være "
+        f"{_CAUSES[found.target]}. Prognosen er mer usikker enn vanlig rett etter et brudd.",
+        "Mulig brudd.",
+        "warning",
+    )
+
+
+def _run(run: ErrorRun) -> Text:
+    side, where = ("lave", "over") if run.too_low else ("høye", "under")
+    first, last = (norwegian.date(day, year=False) for day in (run.first_day, run.last_day))
+    return Text(
+        f"De {norwegian.number(run.forecasts)} siste prognosene for {NAMES[run.target].lower()} "
+        f"sju dager fram var alle for {side}, i snitt med {amount(abs(run.mean_error))} "
+        f"{UNITS[run.target]}. Utfallet lå {where} 50 %-intervallet hver gang fra "
+        f"{first} til {last}.",
+        "Ensidige feil.",
+        "warning",
+    )
+
+
+def _judgement(test: Constancy) -> str:
+    if not test.is_break:
+        return "Ikke noe nytt brudd"
+    return "Brudd ved kjent hendelse" if test.event else "Mulig brudd"
+
+
+def _value(test: Constancy, value: float) -> str:
+    if test.target == "cases":
+        return norwegian.number(value, 2)
+    return f"{norwegian.significant(100 * value)}{norwegian.SPACE}%"
