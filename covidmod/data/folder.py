@@ -11,7 +11,8 @@ from covidmod.config.files import DatedSettings, FileSettings, InputFiles
 from covidmod.data.archive import Archive
 from covidmod.data.contents import Contents
 from covidmod.data.history import UNDATED, History
-from covidmod.data.locations import TOTAL
+from covidmod.data.linelist import LineList
+from covidmod.data.locations import TOTAL, Location
 from covidmod.data.revisions import history_of, versions_of
 from covidmod.data.sources import layouts
 from covidmod.data.sources.discovery import Files, find_files
@@ -44,6 +45,14 @@ def load_archive(settings: Settings, findings: Findings | None = None) -> Archiv
     histories = with_stored_versions(Archive(contents), settings, findings)
     notes = (*contents.notes, *findings.notes)
     return Archive(replace(contents, histories=histories, files=findings.hashes, notes=notes))
+
+
+def load_linelist(settings: Settings, locations: Mapping[str, Location]) -> LineList | None:
+    """The line list alone, with its locations coded as in the archive that has ``locations``."""
+    if settings.data is None:
+        return load_archive(settings).contents.linelist
+    path = find_files(settings.data, settings.files, Findings()).plain.get("linelist")
+    return read_linelist(path, settings.files.linelist, Gazetteer(locations)) if path else None
 
 
 def _read_folder(folder: Path, settings: InputFiles, findings: Findings) -> Contents:

@@ -1,0 +1,30 @@
+"""``covidmod check``."""
+
+import datetime as dt
+from pathlib import Path
+
+import click
+
+from covidmod.commands import options
+
+
+@click.command()
+@options.data
+@click.option(
+    "--date", type=options.DAY, help="Report date [default: the day after the newest cases]."
+)
+@options.out
+@options.config
+def check(data: Path | None, date: dt.date | None, out: Path | None, config: Path | None) -> None:
+    """Say what was understood of each input file, and what the report will hold.
+
+    Nothing is written. The exit status is 2 if a report cannot be made from the input.
+    """
+    from covidmod.config import load_settings
+    from covidmod.config.loading import settings_file
+    from covidmod.workspace.checking import describe_input
+
+    settings = load_settings(config, data=data, out=out)
+    click.echo(f"Settings: {settings_file(config) or 'the defaults (no covidmod.toml here)'}")
+    for line in describe_input(settings, date):
+        click.echo(line)

@@ -1,0 +1,1 @@
+"""A folder of settings, input, notebooks and templates: making it, and checking its input."""

@@ -1,0 +1,157 @@
+"""What ``covidmod check`` says of the input."""
+
+import datetime as dt
+import textwrap
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from covidmod.config import Settings
+from covidmod.data.folder import load_archive
+from covidmod.data.linelist import STRATA, UNKNOWN, LineList
+from covidmod.data.locations import TOTAL
+from covidmod.data.observed import DAILY_COUNTS, Observed
+from covidmod.data.snapshot import Snapshot
+from covidmod.data.sources import fhi
+from covidmod.data.sources.findings import Findings, counted, some
+from covidmod.days import date_of
+from covidmod.models.protocol import require_history
+from covidmod.report.outline import missing_parts, sections_for
+
+_WIDTH = 100
+_LEAST_HISTORY = 60
+_GAPS = {
+    "unknown": "taken as unknown",
+    "zero": "taken as zero",
+    "carried": "taken as carried into the next report",
+}
+
+
+def describe_input(settings: Settings, report_date: dt.date | None = None) -> Iterator[str]:
+    """Lines to print. After the last of them, it raises if no report can be made."""
+    findings = Findings()
+    snapshot = load_archive(settings, findings).as_of(report_date)
+    contents, report = snapshot.contents, settings.report
+    invented = " (synthetic: the report will say so)" if contents.synthetic else ""
+    yield f"Input:    {settings.data or 'none given'}{invented}"
+    yield f"Subject:  {report.disease} in {report.area}"
+    yield f"As of:    the report date {snapshot.report_date}"
+
+    by_file = _series_by_file(snapshot)
+    if contents.linelist:
+        by_file[contents.linelist.file][:0] = _line_list(contents.linelist)
+    dated = [name for name in findings.remarks if name not in by_file and _is_dated(name)]
+    for file in sorted({*by_file, *findings.remarks} - {*dated}):
+        yield from _block(file, [*findings.remarks.get(file, ()), *by_file.get(file, ())])
+    if dated:
+        yield from _block("FHI's dated files", [f"{counted(len(dated), 'more file')}."])
+    yield from _block("Locations and events", _surroundings(snapshot))
+    yield from _block("Warnings", [note.english for note in contents.notes])
+
+    require_history(snapshot, "cases", _LEAST_HISTORY, "CovidMod")
+    outline = [f"{number}. {title}" for number, title in enumerate(sections_for(snapshot), 1)]
+    if missing := [part.english for part in missing_parts(snapshot)]:
+        outline.append(f"Left out, for lack of data, is what needs: {', '.join(missing)}.")
+    yield from _block("The report's sections", outline)
+
+
+def _is_dated(file: str) -> bool:
+    version = fhi.recognise(file.partition(".")[0])
+    return version is not None and version[1] != "latest"
+
+
+def _block(heading: str, sentences: Sequence[str]) -> Iterator[str]:
+    if sentences:
+        yield f"\n{heading}"
+    for sentence in sentences:
+        yield textwrap.fill(
+            sentence,
+            _WIDTH,
+            initial_indent="  ",
+            subsequent_indent="    ",
+            break_long_words=False,
+            break_on_hyphens=False,
+        )
+
+
+def _series_by_file(snapshot: Snapshot) -> dict[str, list[str]]:
+    places = defaultdict(list)
+    for (name, location), history in snapshot.contents.histories.items():
+        places[history.source.file, name].append(location)
+    sentences = defaultdict(list)
+    for (file, name), locations in places.items():
+        parts = [location for location in locations if location != TOTAL]
+        if TOTAL in locations:
+            sentences[file] += _series(snapshot.observed(name))
+        if parts:
+            sentences[file].append(_parts(snapshot, name, parts))
+    return sentences
+
+
+def _series(seen: Observed) -> Iterator[str]:
+    history, source = seen.history, seen.history.source
+    final = history.final
+    if not len(final):
+        return
+    first, last = date_of(final.days[0]), date_of(final.days[-1])
+    amount = f"last value {final.values[-1]:,.10g}"
+    if seen.name in DAILY_COUNTS:
+        amount = f"{final.values.sum():,.0f} in all, {amount}"
+    yield f"{seen.name}: {first} to {last}{'' if source.private else f'; {amount}'}."
+
+    gaps = np.setdiff1d(np.arange(final.days[0], final.days[-1]), final.days)
+    if len(gaps):
+        yield f"- No value on {_days([date_of(day) for day in gaps])}: {_GAPS[source.gaps]}."
+    if len(versions := history.publications):
+        span = " to ".join(dict.fromkeys(str(date_of(day)) for day in versions[[0, -1]]))
+        use = ": enough to learn how incomplete the newest days are" if seen.has_versions else ""
+        yield f"- {counted(len(versions), 'version')}, published {span}{use}."
+    elif history.reconstructed:
+        yield "- Reconstructed from later values, as there is no version this old."
+    if source.incomplete_days and not seen.has_versions:
+        yield f"- Left out as incomplete: the newest {counted(source.incomplete_days, 'day')}."
+    if seen.corrections:
+        yield f"- A negative correction, absorbed into earlier days, on {_days(seen.corrections)}."
+    if seen.pauses:
+        yield f"- Zeros that are a pause in reporting, and not counts, from {_days(seen.pauses)}."
+    if seen.has_ended:
+        yield "- It has ended, and is shown as history only."
+    elif (stale := seen.origin - int(final.days[-1])) > 0:
+        yield f"- It stops {counted(stale, 'day')} early, and is bridged."
+
+
+def _parts(snapshot: Snapshot, name: str, codes: list[str]) -> str:
+    days = [snapshot.contents.histories[name, code].days for code in codes]
+    first, last = min(int(d.min()) for d in days), max(int(d.max()) for d in days)
+    names = [place.name if (place := snapshot.locations.get(code)) else code for code in codes]
+    what = counted(len(codes), "age group" if name == "cases_by_age" else "location")
+    return f"{name} for {what} ({some(names, 3)}): {date_of(first)} to {date_of(last)}."
+
+
+def _days(days: Sequence[dt.date]) -> str:
+    return f"{counted(len(days), 'day')} ({some([str(day) for day in days], 3)})"
+
+
+def _line_list(linelist: LineList) -> list[str]:
+    rows = linelist.rows
+    sentences = [f"A line list of {counted(len(rows), 'row')} up to {linelist.last_day}."]
+    for column in (name for name in STRATA if name in rows and name != "location"):
+        groups = [group for group in rows[column].cat.categories if group != UNKNOWN]
+        shown = ", ".join(groups if len(groups) < 10 else [*groups[:2], "…", groups[-1]])
+        sentences.append(f"- {column}: {shown}.")
+    return sentences
+
+
+def _surroundings(snapshot: Snapshot) -> list[str]:
+    places = [place for code, place in snapshot.locations.items() if code != TOTAL]
+    sentences = []
+    if places:
+        populated = sum(place.population is not None for place in places)
+        sentences.append(f"{counted(len(places), 'location')}, {populated:,} with a population.")
+    for event in snapshot.events:
+        enters = " and ".join(event.equations) or "no equation"
+        sentences.append(
+            f"{event.name} ({event.kind}) from {event.start}, known {event.known}; enters {enters}."
+        )
+    return sentences
