@@ -15,6 +15,7 @@ from covidmod.storage import read_json
 FORMAT_VERSION = 1
 MANIFEST = "manifest.json"
 PDF = "rapport.pdf"
+FORECASTS = "forecasts.csv"
 
 _FOLDER_NAME = re.compile(r"\d{4}-\d\d-\d\d(_[^.]+)?")
 

@@ -36,7 +36,9 @@ def send(
     from covidmod.lock import locked
     from covidmod.mail.notice import telling_operator
     from covidmod.mail.sending import SendOptions, send_reports
+    from covidmod.pipeline.publishing import recover
 
     settings = load_settings(config, out=out)
     with nullcontext() if dry_run else telling_operator(settings, "send"), locked(settings):
+        recover(settings)
         send_reports(settings, SendOptions(date, location, dry_run, resend, allow_synthetic))

@@ -40,6 +40,10 @@ class MailSettings(Section):
     timeout: Seconds = Field(default=120, gt=0)
     retry_waits: tuple[Seconds, ...] = (2, 10, 30)
 
+    @property
+    def has_recipients(self) -> bool:
+        return bool(self.recipients or self.areas or self.recipients_file)
+
     @model_validator(mode="before")
     @classmethod
     def _refuse_password(cls, given: Any) -> Any:

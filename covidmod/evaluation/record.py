@@ -12,6 +12,7 @@ from urllib.parse import quote
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
+import pyarrow.csv
 import pyarrow.parquet as pq
 
 from covidmod.data.contents import Contents
@@ -93,6 +94,16 @@ class ForecastRecord:
 
     def _file(self, report_date: DayLike, number: int) -> Path:
         return self._day(report_date) / f"{number:03}.parquet"
+
+
+def read_forecasts_csv(path: Path) -> pd.DataFrame:
+    """A report's ``forecasts.csv``, with the record's column types."""
+    try:
+        with path.open("rb") as file:
+            types = pyarrow.csv.ConvertOptions(column_types=_SCHEMA, include_columns=COLUMNS)
+            return _frame([pyarrow.csv.read_csv(file, convert_options=types)])
+    except pa.ArrowException as error:
+        raise InputError(f"{path} has been changed or damaged: {error}. Remove it.") from error
 
 
 def _read(path: Path) -> pa.Table:

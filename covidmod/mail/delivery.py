@@ -8,8 +8,9 @@ from email.message import EmailMessage
 
 from covidmod.config import Settings
 from covidmod.errors import CovidmodError
+from covidmod.mail.headers import new_message_id
 from covidmod.mail.ledger import Delivery, Ledger, State
-from covidmod.mail.message import Letter, new_message_id
+from covidmod.mail.message import Letter
 from covidmod.mail.smtp import Deferred, InDoubt, MailServer, Refused, Unreachable
 from covidmod.progress import say
 from covidmod.published import PublishedReport

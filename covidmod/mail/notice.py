@@ -9,7 +9,7 @@ from email.message import EmailMessage
 from covidmod.config import Settings
 from covidmod.errors import CovidmodError
 from covidmod.mail.addresses import parse_address
-from covidmod.mail.message import new_message, new_message_id
+from covidmod.mail.headers import new_message, new_message_id
 from covidmod.mail.smtp import Deferred, MailServer
 from covidmod.progress import say
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from covidmod.config import Settings
 from covidmod.data.locations import TOTAL
 from covidmod.errors import CovidmodError, InputError
+from covidmod.faults import raise_together
 from covidmod.mail.delivery import Mailing
 from covidmod.mail.recipients import MailingLists, covers
 from covidmod.mail.smtp import MailServer
@@ -48,22 +49,16 @@ def send_reports(settings: Settings, options: SendOptions) -> None:
                     f"{settings.out} has no report{which}{when}. Make it with covidmod run{flag}."
                 )
             )
-    _raise_together([*faults, *_send_each(chosen, settings, options)])
+    raise_together([*faults, *_send_each(chosen, settings, options)])
 
 
 def send_report(report: PublishedReport, settings: Settings, options: SendOptions) -> None:
     """Send one report to those who lack it. The caller holds the lock."""
-    _raise_together(_send_each([report], settings, options))
+    raise_together(_send_each([report], settings, options))
 
 
 def age_in_days(report: PublishedReport, settings: Settings) -> int:
     return (settings.run.now().date() - report.report_date).days
-
-
-def is_configured(settings: Settings) -> bool:
-    """Whether the settings show any intention to send reports."""
-    mail = settings.mail
-    return bool(mail.recipients or mail.areas or mail.recipients_file)
 
 
 def _newest_reports(settings: Settings, date: dt.date | None) -> list[PublishedReport]:
@@ -125,10 +120,3 @@ def _check_sendable(report: PublishedReport, settings: Settings, options: SendOp
             f"{report.folder} {' and '.join(reasons)}, so it was not sent. "
             f"To send it all the same, add {' '.join(flags)}."
         )
-
-
-def _raise_together(faults: Sequence[CovidmodError]) -> None:
-    if faults:
-        only_input = all(isinstance(fault, InputError) for fault in faults)
-        lines = dict.fromkeys(map(str, faults))
-        raise (InputError if only_input else CovidmodError)("\n".join(lines))

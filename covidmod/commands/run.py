@@ -1,0 +1,59 @@
+"""``covidmod run``."""
+
+import datetime as dt
+from pathlib import Path
+
+import click
+
+from covidmod.commands import options
+
+
+@click.command()
+@options.data
+@click.option(
+    "--date", type=options.DAY, help="Report date [default: the day after the newest cases]."
+)
+@click.option("--from", "first", type=options.DAY, help="Catch up on missed days from this one.")
+@click.option("--to", "last", type=options.DAY, help="The last such day [default: the newest].")
+@options.location
+@options.out
+@options.config
+@click.option("--send", is_flag=True, help="E-mail the report to those who have not had it.")
+@click.option("--send-if-configured", is_flag=True, help="The same, once [mail] lists recipients.")
+@click.option("--allow-synthetic", is_flag=True, help="With --send: send a synthetic report too.")
+def run(
+    data: Path | None,
+    date: dt.date | None,
+    first: dt.date | None,
+    last: dt.date | None,
+    location: str | None,
+    out: Path | None,
+    config: Path | None,
+    send: bool,
+    send_if_configured: bool,
+    allow_synthetic: bool,
+) -> None:
+    """Make the report, as HTML, PDF and CSV, and print where it is.
+
+    Without data, the report is of a synthetic epidemic. A run that fails publishes nothing and
+    sends no report.
+    """
+    if date and (first or last):
+        raise click.UsageError("Give --date for one day, or --from and --to for several.")
+    if last and not (first and first <= last):
+        raise click.UsageError("--to needs a --from on or before it.")
+
+    from covidmod.config import load_settings
+    from covidmod.mail.notice import telling_operator
+    from covidmod.pipeline.kernels import Kernels
+    from covidmod.pipeline.signals import stoppable
+
+    settings = load_settings(config, data=data, out=out)
+    with telling_operator(settings, "run"), stoppable(), Kernels() as kernels:
+        # Imported only now, while the kernels' libraries load on another core.
+        from covidmod.mail.sending import SendOptions
+        from covidmod.pipeline.daily import RunOptions, run_reports
+
+        wanted = send or (send_if_configured and settings.mail.has_recipients)
+        sending = SendOptions(date, allow_synthetic=allow_synthetic) if wanted else None
+        run_reports(settings, RunOptions(date, first, last, location, sending), kernels)

@@ -1,0 +1,79 @@
+"""What ``covidmod run`` does: one day's report or the missed days', and their mail."""
+
+import datetime as dt
+from dataclasses import dataclass
+
+from covidmod.config import Settings
+from covidmod.data.folder import load_archive
+from covidmod.errors import CovidmodError, InputError
+from covidmod.faults import raise_together
+from covidmod.lock import locked
+from covidmod.mail.sending import FRESH_DAYS, SendOptions, age_in_days, send_report
+from covidmod.pipeline.edition import Publisher
+from covidmod.pipeline.kernels import Kernels
+from covidmod.pipeline.publishing import recover
+from covidmod.progress import say
+from covidmod.published import MANIFEST, read_report
+
+
+@dataclass(frozen=True)
+class RunOptions:
+    """The flags of ``covidmod run``. With ``first``, the run catches up from that day."""
+
+    date: dt.date | None = None
+    first: dt.date | None = None
+    last: dt.date | None = None
+    location: str | None = None
+    send: SendOptions | None = None
+
+
+def run_reports(settings: Settings, options: RunOptions, kernels: Kernels) -> None:
+    """Print the path of each report made. A day that fails holds back no other."""
+    with locked(settings):
+        recover(settings)
+        archive = load_archive(settings)
+        publisher = Publisher(archive, settings, options.location)
+        if archive.contents.synthetic:
+            say("No data were given, so the epidemic is synthetic. Use --data for a real report.")
+        days = _report_dates(publisher, options)
+        faults: list[CovidmodError] = []
+        for day in days:
+            try:
+                if options.first and _is_published(publisher, day):
+                    say(f"{publisher.folder(day)} exists, and is left as it is.")
+                else:
+                    print(publisher.publish(day, kernels) / "rapport.html", flush=True)
+                if options.send:
+                    report = read_report(publisher.folder(day))
+                    if day != days[-1] and age_in_days(report, settings) > FRESH_DAYS:
+                        say(f"{report.folder.name}: not sent, as it is over {FRESH_DAYS} days old.")
+                    else:
+                        send_report(report, settings, options.send)
+            except CovidmodError as fault:
+                faults.append(type(fault)(f"{day}: {fault}") if options.first else fault)
+        raise_together(faults)
+
+
+def _report_dates(publisher: Publisher, options: RunOptions) -> list[dt.date]:
+    newest = publisher.archive.newest_report_date
+    if not options.first:
+        return [options.date or newest]
+    last = min(options.last or newest, newest)
+    days = publisher.archive.report_dates(options.first, last)
+    if "stored versions of cases" in publisher.archive.contents.files:
+        # Such versions tell on which days covidmod ran, and the missed days are the others.
+        days = [options.first + dt.timedelta(n) for n in range((last - options.first).days + 1)]
+    if not days:
+        raise InputError(
+            f"No cases were published from {options.first} to {options.last or newest}; the "
+            f"newest report date is {newest}. Choose other days, or name one with --date."
+        )
+    if skipped := ((options.last or newest) - options.first).days + 1 - len(days):
+        say(f"Skipping {skipped} of the days, on which no cases were published.")
+    return days
+
+
+def _is_published(publisher: Publisher, day: dt.date) -> bool:
+    folder = publisher.folder(day)
+    synthetic = publisher.archive.contents.synthetic
+    return (folder / MANIFEST).exists() and read_report(folder).synthetic == synthetic

@@ -1,0 +1,80 @@
+"""One report, from the archive to its published folder."""
+
+import datetime as dt
+from pathlib import Path
+
+from covidmod.config import Settings
+from covidmod.data.archive import Archive
+from covidmod.data.area import focus, settings_for, slug
+from covidmod.data.snapshot import Snapshot
+from covidmod.data.versions import store_version
+from covidmod.errors import CovidmodError, InputError
+from covidmod.models.protocol import require_history
+from covidmod.pipeline.kernels import Kernels
+from covidmod.pipeline.manifest import write_manifest
+from covidmod.pipeline.notebooks import NotebookFailure, executing
+from covidmod.pipeline.parameters import parameterised
+from covidmod.pipeline.publishing import Draft
+from covidmod.progress import progress, say
+from covidmod.report.export import Export
+from covidmod.report.inputs import save_inputs
+from covidmod.report.outline import notebooks_for
+
+_LEAST_HISTORY = 60
+
+
+class Publisher:
+    """Makes the reports of one area, the main one unless ``location`` names another."""
+
+    def __init__(self, archive: Archive, settings: Settings, location: str | None) -> None:
+        self._whole, self._given = archive, settings
+        self.archive = focus(archive, location) if location else archive
+        area = self.archive.contents.area
+        self._settings = settings_for(area, settings) if area else settings
+        self._location = area.code if area else None
+        self._suffix = f"_{slug(area, archive.contents.locations)}" if area else ""
+
+    def folder(self, report_date: dt.date) -> Path:
+        return self._settings.out / f"{report_date}{self._suffix}"
+
+    def publish(self, report_date: dt.date, kernels: Kernels) -> Path:
+        """Make the report and publish it, or leave all as it was. The caller holds the lock."""
+        snapshot = self.archive.as_of(report_date)
+        require_history(snapshot, "cases", _LEAST_HISTORY, "CovidMod")
+        draft = Draft(self._settings, self.folder(report_date).name)
+        try:
+            with draft.making(snapshot.contents.synthetic):
+                self._write(draft, snapshot, kernels)
+                # Before the report, so that no report exists whose data have not been kept.
+                store_version(self._whole, self._given, report_date)
+        except OSError as error:
+            place = error.filename or self._settings.out
+            raise CovidmodError(
+                f"{place}: {error.strerror or error}.\nNothing was published. Mend it and run again."
+            ) from error
+        snapshot.contents.cache.prune()
+        return draft.target
+
+    def _write(self, draft: Draft, snapshot: Snapshot, kernels: Kernels) -> None:
+        settings, report_date, folder = self._settings, snapshot.report_date, draft.folder
+        paths = notebooks_for(snapshot, settings)
+        parameters = {"folder": ".", "report_date": report_date.isoformat()}
+        notebooks = {path.stem: parameterised(path, parameters) for path in paths}
+        save_inputs(folder, self._whole, report_date, self._given, location=self._location)
+        with progress(draft.target.name, len(notebooks) + 1) as advance:
+            try:
+                with executing(notebooks, folder, kernels, settings.run.deadline) as finished:
+                    export = Export(snapshot, settings)
+                    for name in finished:
+                        export.add(name, notebooks[name])
+                        advance(f"{name}.ipynb")
+            except NotebookFailure as failure:
+                kept = draft.keep_as_failed() / f"{failure.name}.ipynb"
+                raise (InputError if failure.bad_input else CovidmodError)(
+                    f"{failure}\nNothing was published. The notebook is kept as {kept}"
+                ) from None
+            summary = export.write(folder)
+            advance("HTML and PDF")
+        write_manifest(folder, snapshot, settings, summary, paths)
+        for warning in summary.warnings:
+            say(f"Warning: {warning}")

@@ -1,0 +1,32 @@
+"""``OUT/index.html``, the list of reports."""
+
+from itertools import groupby
+
+from covidmod import norwegian
+from covidmod.config import Settings
+from covidmod.data.locations import TOTAL
+from covidmod.errors import InputError
+from covidmod.progress import say
+from covidmod.published import read_report, report_folders
+from covidmod.storage import replacing
+from covidmod.templating import render
+
+
+def write_index(settings: Settings) -> None:
+    reports = []
+    for folder in report_folders(settings.out):
+        try:
+            reports.append(read_report(folder))
+        except InputError as error:
+            say(f"Warning: left out of the list of reports: {error}")
+    if not reports:
+        return
+    reports.sort(key=lambda r: (-r.report_date.toordinal(), r.location != TOTAL, r.folder.name))
+    days = [
+        (norwegian.date(day), list(same)) for day, same in groupby(reports, lambda r: r.report_date)
+    ]
+    main = [report for report in reports if report.location == TOTAL] or reports
+    newest = next((report for report in main if not report.synthetic), main[0])
+    values = {"newest": newest, "date": norwegian.date(newest.report_date), "days": days}
+    with replacing(settings.out / "index.html") as scratch:
+        scratch.write_text(render("index.html.j2", settings, values), encoding="utf-8")
