@@ -18,7 +18,7 @@ _LONGEST_PULL = 0.7
 def neighbouring_days() -> Floats:
     """Days × days: averages that make what is learned change smoothly with the horizon."""
     position = np.log(np.arange(HORIZON) + 4)
-    closeness = np.exp(-0.5 * ((position[:, None] - position) / 0.3) ** 2)
+    closeness = np.exp(-0.5 * ((position[:, None] - position) / 0.5) ** 2)
     return closeness / closeness.sum(axis=0)
 
 

@@ -10,7 +10,7 @@ from covidmod.models.robust.spread import DEGREES_OF_FREEDOM, chance_variance
 
 # The candidates, as multiples of the prior width, and how likely each is beforehand.
 _FACTORS = np.exp(np.linspace(-1.6, 1.6, 17))
-_LOG_PRIOR = -0.5 * (np.log(_FACTORS) / 0.35) ** 2
+_LOG_PRIOR = -2 * np.log1p((np.log(_FACTORS) / 0.25) ** 2 / 3)
 
 
 def learn_widths(record: TrackRecord, centres: Floats) -> tuple[Floats, float]:

@@ -19,13 +19,13 @@ class Cardt(RobustModel):
 
     def project(self, fit: RobustFit, target: str, ahead: int) -> Floats:
         series = fit.series[target]
-        calendar = np.exp(fit.trend(target, FADING[target], ahead).calendar)
-        past = slice(series.known[0], series.last + 1)
+        trend = fit.trend(target, FADING[target], ahead)
+        calendar, past = np.exp(trend.calendar), slice(series.known[0], series.last + 1)
+        # A backlog that lands on one day is no growth.
+        values = np.minimum(series.values[past], 2.5 * trend.expected[past] + 10)
         span = 7 if series.is_count else 1
         # A ratio of sums, so that a day with next to no reporting is not blown up.
-        totals, days = (
-            np.convolve(x[past], np.ones(span), "valid") for x in (series.values, calendar)
-        )
+        totals, days = (np.convolve(x, np.ones(span), "valid") for x in (values, calendar[past]))
         logs = np.log(totals / days + _SMALL_COUNT)
         growth = (logs[7:] - logs[:-7]) / 7
 

@@ -13,6 +13,7 @@ from covidmod.models.paths import TARGETS
 WINDOW = 84
 DAYS_NEEDED = 14
 
+_BED_COUNTS_NEEDED = 5
 _NOISE_DAYS = 35
 _NOISE_SHARE = 0.7
 _LEAST_NOISE = 0.03
@@ -58,6 +59,12 @@ class Recent:
         return self.unknown_days + float(lost.sum())
 
     @property
+    def is_long_enough(self) -> bool:
+        """Two weeks of counts, or of beds that are counted at least now and then."""
+        enough = len(self.known) >= (DAYS_NEEDED if self.is_count else _BED_COUNTS_NEEDED)
+        return enough and self.last + 1 - self.known[0] >= DAYS_NEEDED
+
+    @property
     def level(self) -> float:
         """The mean of the last week."""
         return float(self.values[-7:].mean())
@@ -89,7 +96,7 @@ def recent_series(snapshot: Snapshot, holidays: str) -> dict[str, Recent]:
 
     def collect() -> dict[str, Recent]:
         found = [_recent(snapshot, t, holidays) for t in TARGETS if snapshot.is_current(t)]
-        return {series.target: series for series in found if len(series.known) >= DAYS_NEEDED}
+        return {series.target: series for series in found if series.is_long_enough}
 
     return snapshot.remember(("recent", holidays), collect)
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from covidmod.days import Floats, day_type
 from covidmod.models.robust.recent import WINDOW, Recent
@@ -20,6 +21,7 @@ _WEEKDAY_MEMORY_DAYS = 1000
 # Most of today's patients were there yesterday, so beds vary far less than a Poisson count.
 _BEDS_DISPERSION = 0.05
 _OUTLIER_DEGREES_OF_FREEDOM = 4
+_SHIFT_SDS = 4.5
 _ITERATIONS = 3
 
 
@@ -57,22 +59,47 @@ def fit_trend(
     dispersion = 1 if series.is_count else _BEDS_DISPERSION
     level = _level_covariance(dynamics, size)[:, known]
     calendar = _calendar_covariance(series, ahead)[:, known]
-    signal = level[known] + calendar[known]
 
     week = np.convolve(np.concatenate([counts[:3], counts, counts[-3:]]), np.ones(7) / 7, "valid")
     prior = np.zeros(size) if offset is None else offset - offset[series.last]
     prior = prior + np.log(week[-1])
     fitted, distrust = np.log((week + counts) / 2), np.ones(len(known))
     residuals = _residuals(counts, fitted)
-    for _ in range(_ITERATIONS):
+    for iteration in range(_ITERATIONS):
         variance = noise + dispersion * np.exp(-fitted)
         working = fitted + residuals - prior[known]
-        weights = np.linalg.solve(signal + np.diag(variance * distrust), working)
-        fitted = prior[known] + signal @ weights
+        covariance = level[known] + calendar[known] + np.diag(variance * distrust)
+        if iteration == 1 and (shift := _level_shift(covariance, working)):
+            after = np.arange(size) >= known[shift[0]]
+            level = level + shift[1] * np.outer(after, after[known])
+            covariance += shift[1] * np.outer(after[known], after[known])
+        weights = np.linalg.solve(covariance, working)
+        fitted = prior[known] + working - variance * distrust * weights
         residuals = _residuals(counts, fitted)
-        degrees = _OUTLIER_DEGREES_OF_FREEDOM
-        distrust = np.maximum((degrees + residuals**2 / variance) / (degrees + 1), 1)
+        distrust = _distrust(residuals / np.sqrt(variance))
     return Trend(prior + level @ weights, calendar @ weights)
+
+
+def _distrust(surprises: Floats) -> Floats:
+    """Factors for each day's variance. A day is an outlier only if its neighbours are not."""
+    around = np.sort(sliding_window_view(surprises, 5), axis=1)[:, 2]
+    around = around[np.clip(np.arange(len(surprises)) - 2, 0, len(around) - 1)]
+    alone = np.minimum(surprises**2, (surprises - around) ** 2)
+    return np.maximum((_OUTLIER_DEGREES_OF_FREEDOM + alone) / (_OUTLIER_DEGREES_OF_FREEDOM + 1), 1)
+
+
+def _level_shift(covariance: Floats, logs: Floats) -> tuple[int, float] | None:
+    """Where in the last weeks the level jumped, if it plainly did, and the jump's square.
+
+    A jump, as when the rules for testing change, must not be carried forward as growth.
+    """
+    starts = np.arange(max(len(logs) - 28, 1), len(logs) - 2)
+    steps = np.arange(len(logs))[:, None] >= starts
+    solved = np.linalg.solve(covariance, steps)
+    precision = np.sum(steps * solved, axis=0)
+    jumps = logs @ solved / precision
+    best = np.argmax(significance := jumps**2 * precision)
+    return (starts[best], jumps[best] ** 2) if significance[best] > _SHIFT_SDS**2 else None
 
 
 def _residuals(counts: Floats, fitted: Floats) -> Floats:
