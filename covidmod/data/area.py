@@ -70,7 +70,7 @@ def slug(location: Location, locations: Locations) -> str:
 
 
 def _find(name_or_code: str, contents: Contents) -> Location:
-    """The area with cases that is meant. A code goes before a name."""
+    """The area with cases that is meant. A code goes before a name, and a whole before a part."""
     with_cases = {code for name, code in contents.histories if name == "cases"} - {TOTAL}
     codes = sorted({*contents.locations, *with_cases} - {TOTAL})
     places = [location_of(code, contents.locations) for code in codes]
@@ -81,6 +81,9 @@ def _find(name_or_code: str, contents: Contents) -> Location:
         or [place for place in places if wanted in _spellings(place)]
     )
     usable = [place for place in found if place.code in with_cases]
+    # Oslo is both a county and the municipality within it.
+    namesakes = {place.code for place in usable}
+    usable = [p for p in usable if namesakes.isdisjoint(ancestors(p.code, contents.locations))]
     if len(usable) == 1:
         return usable[0]
 

@@ -7,8 +7,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from covidmod.data.history import History
+from covidmod.data.history import UNDATED, History
 from covidmod.data.locations import TOTAL, Location
+from covidmod.days import Ints
 
 Locations = Mapping[str, Location]
 Histories = Mapping[tuple[str, str], History]
@@ -74,7 +75,10 @@ def with_parent_sums(histories: Histories, locations: Locations) -> dict[tuple[s
 
 
 def sum_of(parts: Sequence[History], *, is_level: bool = False) -> History:
-    """The sum in every version. A day that one part lacks is unknown, unless gaps are declared."""
+    """The sum in every version. A day that one part lacks is unknown, unless gaps are declared.
+
+    A part counts from its first row on, so one that joins later leaves the earlier sums alone.
+    """
     rows = pd.DataFrame(
         {
             "part": np.repeat(np.arange(len(parts)), [len(part) for part in parts]),
@@ -95,7 +99,21 @@ def sum_of(parts: Sequence[History], *, is_level: bool = False) -> History:
         incomplete_days=max(part.source.incomplete_days for part in parts),
         private=any(part.source.private for part in parts),
     )
-    complete = sums["known"] >= (len(parts) if is_level or source.gaps == "unknown" else 1)
-    values = sums["value"].round(6).where(complete)[complete.groupby("day").cummax()]
-    days, published = (values.index.get_level_values(level) for level in ("day", "published"))
-    return History.of(days, values, source, published)
+    days, published = (sums.index.get_level_values(n).to_numpy() for n in ("day", "published"))
+    needed = _begun(parts, days, published) if is_level or source.gaps == "unknown" else 1
+    complete = sums["known"] >= np.maximum(needed, 1)
+    # An incomplete row is kept only to take back an earlier version's sum.
+    kept = complete.groupby("day").cummax().to_numpy()
+    values = sums["value"].round(6).where(complete)
+    return History.of(days[kept], values[kept], source, published[kept])
+
+
+def _begun(parts: Sequence[History], days: Ints, published: Ints) -> Ints:
+    """How many parts had started to report by each day, as seen on each publication day."""
+    starts = defaultdict(list)
+    for part in filter(len, parts):
+        starts[0 if part.published[0] == UNDATED else part.published[0]].append(part.days[0])
+    begun = np.zeros(len(days), dtype=np.int64)
+    for first_version, first_days in starts.items():
+        begun += (published >= first_version) * np.searchsorted(sorted(first_days), days, "right")
+    return begun

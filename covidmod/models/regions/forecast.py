@@ -19,6 +19,7 @@ from covidmod.models.nowcast import nowcast
 from covidmod.models.paths import COLUMNS, HORIZON, PAST_DAYS, TARGETS, WEEKLY_TARGETS, Paths
 from covidmod.models.regions import shares
 from covidmod.models.regions.settled import days_since_known, settled
+from covidmod.models.regions.small_counts import is_private
 from covidmod.models.simulation import random_stream
 
 # Known days that an area needs, and earlier origins that a division needs for its errors.
@@ -48,17 +49,13 @@ class RegionalForecast:
 
     def table(self, model_id: str | None = None) -> pd.DataFrame:
         """The rows of ``forecasts.csv``."""
-        tables = [self._rows(code, model_id or self.model_id) for code in self.paths]
-        return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=COLUMNS)
-
-    def _rows(self, code: str, model_id: str) -> pd.DataFrame:
-        rows = self.paths[code].table(model_id, code)
-        for weekly, daily in WEEKLY_TARGETS.items():
-            history = self.snapshot.contents.histories.get((daily, code))
-            if history and history.source.private:
-                # A sum that includes observed days would give away their small counts.
-                rows = rows[(rows["target"] != weekly) | (rows["horizon"] >= 7)]
-        return rows
+        if not self.paths:
+            return pd.DataFrame(columns=COLUMNS)
+        tables = [paths.table(model_id or self.model_id, c) for c, paths in self.paths.items()]
+        rows = pd.concat(tables, ignore_index=True)
+        # A seven-day sum that includes observed days would give away a line list's small counts.
+        private = [week for week, day in WEEKLY_TARGETS.items() if is_private(self.snapshot, day)]
+        return rows[~rows["target"].isin(private) | (rows["horizon"] >= 7)].reset_index(drop=True)
 
 
 def regional_forecast(snapshot: Snapshot, settings: Settings, parent: Paths) -> RegionalForecast:

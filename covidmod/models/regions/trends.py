@@ -2,7 +2,7 @@
 
 import datetime as dt
 from dataclasses import dataclass
-from enum import Enum, auto
+from enum import StrEnum, auto
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,7 @@ from covidmod.data.snapshot import Snapshot
 from covidmod.days import Floats, date_index, day_number
 from covidmod.models.regions import trend_limits
 from covidmod.models.regions.settled import days_since_known, settled
-from covidmod.models.regions.small_counts import hide_small_counts
+from covidmod.models.regions.small_counts import hide_in_weeks_and_days, is_private
 
 RISING, STABLE, FALLING = "økende", "stabil", "synkende"
 COUNTS = ("previous_two_weeks", "last_week", "lower", "upper")
@@ -24,7 +24,7 @@ _WEEKS_OF_DAYS = 9
 _FEWEST_WEEKDAYS = 4
 
 
-class Remark(Enum):
+class Remark(StrEnum):
     """Why an area has no trend or, for ``SOME_DAYS``, why its counts are not of whole weeks."""
 
     NO_POPULATION = auto()
@@ -77,13 +77,16 @@ def _local_trends(snapshot: Snapshot, settings: Settings) -> LocalTrends:
     areas.insert(0, "name", [main.name or settings.report.area, *(p.name for p in places[1:])])
     areas.insert(1, "population", population)
 
-    sums = ["previous_two_weeks", "last_week"]
-    limit = settings.privacy.smallest_count
-    shown, daily = hide_small_counts(snapshot, areas[sums].T, daily[-7 * _WEEKS_OF_DAYS :], limit)
-    # The limits and the trend follow from the counts, and would narrow down a hidden one.
-    hidden = (shown.T.isna() & areas[sums].notna()).any(axis=1)
-    areas[sums] = shown.T
-    areas.loc[hidden, ["lower", "upper", "trend", "remark"]] = np.nan, np.nan, "", Remark.SUPPRESSED
+    daily = daily[-7 * _WEEKS_OF_DAYS :]
+    if is_private(snapshot, "cases"):
+        sums, limit = ["previous_two_weeks", "last_week"], settings.privacy.smallest_count
+        shown, daily = hide_in_weeks_and_days(snapshot, areas[sums].T, daily, limit)
+        hidden = (shown.T.isna() & areas[sums].notna()).any(axis=1)
+        areas[sums] = shown.T
+        # The limits and the trend follow from the counts, and would narrow down a hidden one.
+        areas.loc[hidden, ["lower", "upper"]] = np.nan
+        areas.loc[hidden, "trend"] = ""
+        areas.loc[hidden, "remark"] = Remark.SUPPRESSED
     whole_week = areas["last_week"].where(areas.pop("weekdays") == 7)
     areas["rate"] = 100_000 * whole_week / population
 
@@ -123,7 +126,7 @@ def _compare_weeks(
             dispersion[peers] = trend_limits.estimate_dispersion(weeks.reshape(daily.shape)[peers])
     lower, upper = trend_limits.limits(earlier, population * enough * weekdays / 7, dispersion)
 
-    remark = np.full(len(daily), None)
+    remark = np.full(len(daily), "", dtype=object)
     remark[weekdays < 7] = Remark.SOME_DAYS
     remark[np.isnan(population)] = Remark.NO_POPULATION
     remark[np.isnan(enough)] = Remark.TOO_FEW_DAYS

@@ -1,0 +1,100 @@
+"""The areas in levels, such as counties and municipalities, and what to call them."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import pandas as pd
+
+from covidmod import norwegian
+from covidmod.data.hierarchy import Locations, ancestors, location_of
+from covidmod.data.locations import TOTAL
+
+# A level with more areas than this is printed as a selection.
+MOST_PRINTED = 25
+
+
+class Noun(NamedTuple):
+    one: str
+    many: str
+    the_many: str
+
+    @property
+    def heading(self) -> str:
+        return norwegian.capitalised(self.one)
+
+    def count(self, amount: int) -> str:
+        return norwegian.count(amount, self.one, self.many)
+
+
+AREA = Noun("område", "områder", "områdene")
+_NOUNS = {
+    "county": Noun("fylke", "fylker", "fylkene"),
+    "municipality": Noun("kommune", "kommuner", "kommunene"),
+    "health_region": Noun("helseregion", "helseregioner", "helseregionene"),
+    "trust": Noun("helseforetak", "helseforetak", "helseforetakene"),
+}
+_ALPHABET = str.maketrans({"æ": "{", "ä": "{", "ø": "|", "ö": "|", "å": "}", "á": "a", "é": "e"})
+
+
+@dataclass(frozen=True)
+class AreaLevel:
+    """Areas that lie equally deep, in alphabetical order."""
+
+    noun: Noun
+    # From code to a name that no other area of the level has.
+    names: dict[str, str]
+    # From code to its parent's name. Empty directly below the main area.
+    parents: dict[str, str]
+    parent_noun: Noun
+    # For file names.
+    key: str
+
+    @property
+    def codes(self) -> list[str]:
+        return list(self.names)
+
+    def first_columns(self) -> pd.DataFrame:
+        """The start of a table, indexed by code: each area's name, and its parent's."""
+        rows = pd.DataFrame({self.noun.heading: self.names})
+        if self.parents:
+            heading = "Del av" if self.parent_noun == self.noun else self.parent_noun.heading
+            rows[heading] = pd.Series(self.parents)
+        return rows
+
+
+def levels_of(codes: Iterable[str], locations: Locations) -> list[AreaLevel]:
+    """From the top down."""
+    groups = defaultdict(list)
+    for code in (code for code in codes if code != TOTAL):
+        groups[len(ancestors(code, locations))].append(code)
+    return [_level(groups[depth], depth, locations) for depth in sorted(groups)]
+
+
+def listed(names: list[str], noun: Noun, most: int = 8) -> str:
+    """«Oslo og Viken» or, past ``most``, «Oslo, Viken og 9 andre fylker»."""
+    if len(names) > most + 1:
+        names = [*names[:most], f"{len(names) - most} andre {noun.many}"]
+    return norwegian.listing(names)
+
+
+def _level(codes: list[str], depth: int, locations: Locations) -> AreaLevel:
+    places = [location_of(code, locations) for code in codes]
+    above = {p.code: location_of(p.parent, locations) for p in places if p.parent != TOTAL}
+    parents = {code: parent.name for code, parent in above.items()}
+    namesakes = Counter(place.name for place in places)
+    neighbours = Counter((place.name, parents.get(place.code)) for place in places)
+    names = {}
+    for place in sorted(places, key=lambda p: (p.name.casefold().translate(_ALPHABET), p.code)):
+        parent = parents.get(place.code)
+        which = parent if parent and neighbours[place.name, parent] == 1 else place.code
+        names[place.code] = place.name if namesakes[place.name] == 1 else f"{place.name} ({which})"
+    noun = _noun(place.kind for place in places)
+    key = f"omrader_{depth + 1}" if noun is AREA else noun.many
+    return AreaLevel(noun, names, parents, _noun(p.kind for p in above.values()), key)
+
+
+def _noun(kinds: Iterable[str]) -> Noun:
+    found = set(kinds)
+    return _NOUNS.get(found.pop(), AREA) if len(found) == 1 else AREA

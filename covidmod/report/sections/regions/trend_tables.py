@@ -1,0 +1,84 @@
+"""The local trends as tables: whole and searchable in HTML, and a selection in print."""
+
+import pandas as pd
+
+from covidmod import norwegian
+from covidmod.data.snapshot import Snapshot
+from covidmod.models.regions import LocalTrends
+from covidmod.models.regions.trends import FALLING, RISING, STABLE, Remark
+from covidmod.report.blocks import Table
+from covidmod.report.sections.regions.daily import sketch
+from covidmod.report.sections.regions.levels import MOST_PRINTED, AreaLevel, levels_of
+from covidmod.report.sections.regions.selection import STANDING_OUT, standing_out
+from covidmod.report.sections.regions.trend_text import last_week
+
+_ARROWS = {RISING: "↑", STABLE: "→", FALLING: "↓"}
+_REMARKS = {
+    Remark.NO_POPULATION: "mangler folketall",
+    Remark.TOO_FEW_DAYS: "mangler tall",
+    Remark.SUPPRESSED: "skjult, små tall",
+    Remark.SOME_DAYS: "dager mangler",
+}
+
+
+def trend_tables(trends: LocalTrends, snapshot: Snapshot) -> list[Table]:
+    """One table for each level of areas."""
+    return [_table(trends, level) for level in levels_of(trends.areas.index, snapshot.locations)]
+
+
+def _table(trends: LocalTrends, level: AreaLevel) -> Table:
+    areas = trends.areas.loc[level.codes]
+    rows = level.first_columns()
+    rows["Trend"] = list(map(_trend, areas["trend"], areas["remark"]))
+    rows["Siste uke"] = areas["last_week"].map(norwegian.number)
+    rows["Ventet"] = list(map(_expected, areas["lower"], areas["upper"]))
+    rows["De to ukene før"] = areas["previous_two_weeks"].map(norwegian.number)
+    rows[f"Per 100{norwegian.SPACE}000"] = areas["rate"].map(_rate)
+
+    what = (
+        f"Tilfeller i uken {last_week(trends)} {trends.last_day.year}, det som var ventet ved "
+        "uendret smitte, summen for de to ukene før, og ukens tilfeller per "
+        f"100{norwegian.SPACE}000 innbyggere."
+    )
+    printed, printed_caption = None, ""
+    if len(rows) > MOST_PRINTED:
+        chosen = standing_out(trends, level, MOST_PRINTED)
+        printed = rows.loc[chosen] if chosen else rows.loc[_most_cases(areas)]
+        printed_caption = (
+            f"Trend i {len(printed)} av {level.noun.count(len(rows))}: de "
+            f"{STANDING_OUT if chosen else 'med flest tilfeller'}. {what} Alle står i "
+            "HTML-utgaven."
+        )
+    data = trends.table().set_index("location").loc[level.codes]
+    return Table(
+        f"trend_{level.key}",
+        f"Trend i {level.noun.the_many}. {what}",
+        rows,
+        data=data.assign(rate_per_100000=areas["rate"].round(1)).reset_index(),
+        searchable=True,
+        printed_rows=printed,
+        printed_caption=printed_caption,
+        sketches=[sketch(trends, code) for code in level.codes],
+        sketch_title="Per dag, åtte uker",
+    )
+
+
+def _most_cases(areas: pd.DataFrame) -> pd.Index:
+    return areas["last_week"].fillna(-1).nlargest(5).index
+
+
+def _trend(trend: str, remark: Remark) -> str:
+    if not trend:
+        return _REMARKS[remark]
+    shown = f"{_ARROWS[trend]}{norwegian.SPACE}{trend}"
+    return f"{shown} ({_REMARKS[remark]})" if remark else shown
+
+
+def _expected(lower: float, upper: float) -> str:
+    if pd.isna(upper) or lower == upper:
+        return norwegian.number(upper)
+    return f"{norwegian.number(lower)}–{norwegian.number(upper)}"
+
+
+def _rate(rate: float) -> str:
+    return norwegian.number(rate, 1 if 0 < rate < 10 else 0)

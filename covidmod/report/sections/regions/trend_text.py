@@ -1,0 +1,123 @@
+"""The local trends in words."""
+
+import datetime as dt
+
+import numpy as np
+
+from covidmod import norwegian
+from covidmod.config import Settings
+from covidmod.data.locations import TOTAL
+from covidmod.data.snapshot import Snapshot
+from covidmod.days import day_number, is_holiday
+from covidmod.models.regions import LocalTrends, local_trends
+from covidmod.models.regions.trends import FALLING, RISING, STABLE, Remark
+from covidmod.report.blocks import Text
+from covidmod.report.sections.regions.levels import AreaLevel, levels_of, listed
+from covidmod.report.sections.regions.selection import rising
+
+_TESTS = {
+    "poisson": "Grensene forutsetter at tilfellene kommer uavhengig av hverandre. I virkeligheten "
+    "kommer de i klynger, så piler oppstår oftere enn det, særlig i store områder.",
+    "overdispersed": "Grensene er utvidet etter hvor mye ukene har svingt det siste halvåret, "
+    "fordi tilfellene kommer i klynger.",
+}
+
+
+def last_week(trends: LocalTrends) -> str:
+    """«18.–24. januar» or «28. januar–3. februar»."""
+    first = trends.last_day - dt.timedelta(days=6)
+    same_month = first.month == trends.last_day.month
+    start = f"{first.day}." if same_month else norwegian.date(first, year=False)
+    return f"{start}–{norwegian.date(trends.last_day, year=False)}"
+
+
+def rising_areas(snapshot: Snapshot, settings: Settings) -> str | None:
+    """For the front page: which of the largest areas are rising. None if none has a trend."""
+    trends = local_trends(snapshot, settings)
+    for level in levels_of(trends.areas.index, snapshot.locations):
+        if judged := [code for code in level.codes if trends.areas.at[code, "trend"]]:
+            names = [level.names[code] for code in rising(trends, level)]
+            which = level.noun.the_many + ("" if judged == level.codes else " som kan vurderes")
+            if not names:
+                return f"I uken {last_week(trends)} var trenden ikke økende i noen av {which}."
+            every = len(names) == len(level.codes) > 2
+            where = f"alle {which}" if every else listed(names, level.noun, most=15)
+            return f"I uken {last_week(trends)} var trenden økende i {where}."
+    return None
+
+
+def trend_summary(trends: LocalTrends, snapshot: Snapshot) -> Text | None:
+    if trends.areas.empty:
+        return None
+    if not (trends.areas["trend"] != "").any():
+        return Text("Ingen av områdene kan få en trend nå. Tabellen viser hvorfor.")
+    sentences = [f"Siste uke med komplette tall er {last_week(trends)}."]
+    if TOTAL in trends.areas.index and trends.areas.at[TOTAL, "trend"]:
+        main = trends.areas.loc[TOTAL]
+        sentences.append(
+            f"{main['name']} hadde da {norwegian.count(main['last_week'], 'tilfelle', 'tilfeller')}"
+            f", mot {norwegian.number(main['lower'])}–{norwegian.number(main['upper'])} ventet ved "
+            f"uendret smitte, og trenden er {main['trend']}."
+        )
+    levels = levels_of(trends.areas.index, snapshot.locations)
+    return Text(" ".join([*sentences, *filter(None, (_tally(trends, each) for each in levels))]))
+
+
+def trend_notes(trends: LocalTrends, snapshot: Snapshot, settings: Settings) -> Text | None:
+    """How to read the arrows, and what disturbs them in these weeks."""
+    if trends.areas.empty:
+        return None
+    remarks = set(trends.areas["remark"])
+    notes = [
+        "Trenden er økende når uken har flere tilfeller enn ventet ut fra de to ukene før, og "
+        "synkende når den har færre. Ved uendret smitte skal ni av ti uker ligge innenfor det "
+        "ventede.",
+        _TESTS[settings.regions.trend_test],
+    ]
+    days = day_number(trends.last_day) - np.arange(21)
+    holidays = is_holiday(days, settings.forecast.holidays)
+    if holidays[:7].any():
+        notes.append("Uken hadde helligdager. Da tester færre seg, og trenden kan vise for lavt.")
+    elif holidays.any():
+        notes.append(
+            "Ukene før hadde helligdager med mindre testing, så trenden kan vise for høyt."
+        )
+    if Remark.SOME_DAYS in remarks:
+        notes.append("Der en dag mangler tall, er samme ukedag utelatt i alle de tre ukene.")
+    if Remark.NO_POPULATION in remarks:
+        notes.append("Områder uten kjent folketall, eller uten innbyggere, får ingen trend.")
+    if Remark.SUPPRESSED in remarks:
+        notes.append(
+            f"Av hensyn til personvernet skjules tall under {settings.privacy.smallest_count}, og "
+            "andre tall som de kunne regnes ut fra."
+        )
+    inhabited = (code for code, place in snapshot.locations.items() if place.population)
+    lacking = levels_of((c for c in inhabited if c not in trends.areas.index), snapshot.locations)
+    if counts := [level.noun.count(len(level.codes)) for level in lacking]:
+        notes.append(f"Datagrunnlaget har ikke daglige tall for {norwegian.listing(counts)}.")
+    return Text(" ".join(notes), style="small")
+
+
+def _tally(trends: LocalTrends, level: AreaLevel) -> str:
+    """«Av 11 fylker har 2 økende trend (Oslo og Viken), 8 stabil og 1 synkende.»"""
+    found = trends.areas.loc[level.codes, "trend"].value_counts()
+    parts = {
+        trend: f"{found[trend]} {trend}" for trend in (RISING, STABLE, FALLING) if trend in found
+    }
+    if not parts:
+        return ""
+    first = next(iter(parts))
+    if len(level.codes) == 1:
+        return f"I {level.names[level.codes[0]]} er trenden {first}."
+    if found[first] == len(level.codes):
+        return f"Trenden er {first} i alle {level.noun.the_many}."
+    parts[first] += " trend"
+    if names := [level.names[code] for code in rising(trends, level)]:
+        parts[RISING] += f" ({'klarest ' if len(names) > 6 else ''}{_first_of(names)})"
+    unjudged = f" For {found['']} kan den ikke vurderes." if "" in found else ""
+    among = level.noun.count(len(level.codes))
+    return f"Av {among} har {norwegian.listing(list(parts.values()))}.{unjudged}"
+
+
+def _first_of(names: list[str]) -> str:
+    return norwegian.listing(names if len(names) <= 6 else names[:3])
