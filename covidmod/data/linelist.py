@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections.abc import Collection
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,7 +10,7 @@ import pandas as pd
 
 from covidmod.data.history import History, Source
 from covidmod.data.locations import TOTAL
-from covidmod.days import Floats, Ints
+from covidmod.days import Floats, Ints, date_of, day_number
 from covidmod.notes import Note
 
 DATES = ("test_date", "admission_date", "discharge_date", "icu_date", "icu_discharge_date")
@@ -38,6 +38,8 @@ class LineList:
     notes: tuple[Note, ...] = ()
     # The last included day. No later date is visible.
     last_day: dt.date | None = None
+    # Shared with every snapshot of these rows, so that they are counted only once.
+    _memory: dict[str, pd.DataFrame] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return f"<LineList from {self.file}>"
@@ -50,15 +52,38 @@ class LineList:
         """The rows of some locations, or None if the file does not say where its cases are."""
         if "location" not in self._all_rows:
             return None
-        return replace(self, _all_rows=self._all_rows[self._all_rows["location"].isin(codes)])
+        rows = self._all_rows[self._all_rows["location"].isin(codes)]
+        return replace(self, _all_rows=rows, _memory={"days": self._days_with_tests()})
 
     @cached_property
     def rows(self) -> pd.DataFrame:
-        if self.last_day is None:
-            return self._all_rows
-        last = pd.Timestamp(self.last_day)
-        rows = self._all_rows[self._all_rows["test_date"] <= last]
-        return rows.assign(**{c: rows[c].where(rows[c] <= last) for c in DATES[1:] if c in rows})
+        return _up_to(self._all_rows, self.last_day)
+
+    @cached_property
+    def condensed(self) -> pd.DataFrame:
+        """``rows`` up to ``complete_until``, without location, and with equal cases as one row."""
+        if "condensed" not in self._memory:
+            self._memory["condensed"] = _condense(self._all_rows)
+        return _up_to(self._memory["condensed"], self.complete_until or dt.date.min)
+
+    @cached_property
+    def complete_until(self) -> dt.date | None:
+        """``last_day``, or an earlier one if the file stops short. None before the first test."""
+        days = self._days_with_tests()["day"]
+        if self.last_day:
+            days = days[days <= day_number(self.last_day) + self.incomplete_days]
+        return date_of(days.max() - self.incomplete_days) if len(days) else None
+
+    def has(self, column: str) -> bool:
+        """Whether any visible row has a value in the column."""
+        values = self.condensed.get(column)
+        return values is not None and bool((values.notna() & (values != UNKNOWN)).any())
+
+    def _days_with_tests(self) -> pd.DataFrame:
+        if "days" not in self._memory:
+            days = day_numbers(self._all_rows["test_date"].drop_duplicates())
+            self._memory["days"] = pd.DataFrame({"day": days})
+        return self._memory["days"]
 
     def histories(self) -> dict[tuple[str, str], History]:
         """The daily series that the rows imply, by name and location, marked as private.
@@ -66,7 +91,7 @@ class LineList:
         They run from the first test to the last. A patient occupies a bed from the day of
         admission up to, but not including, the day of discharge.
         """
-        rows = self.rows
+        rows = self.rows.dropna(axis="columns", how="all")
         if rows.empty:
             return {}
         tested = day_numbers(rows["test_date"])
@@ -106,3 +131,21 @@ def day_numbers(dates: pd.Series) -> Ints:
     days = dates.to_numpy("datetime64[s]").view(np.int64) // 86_400
     days[dates.isna().to_numpy()] = NEVER
     return days
+
+
+def _up_to(rows: pd.DataFrame, last_day: dt.date | None) -> pd.DataFrame:
+    if last_day is None:
+        return rows
+    last = np.datetime64(last_day, "s")
+    rows = rows[rows["test_date"] <= last]
+    return rows.assign(**{c: rows[c].where(rows[c] <= last) for c in DATES[1:] if c in rows})
+
+
+def _condense(rows: pd.DataFrame) -> pd.DataFrame:
+    """Patients keep their own rows. The many others are counted by day and stratum."""
+    rows = rows.drop(columns="location", errors="ignore")
+    is_patient = rows[[c for c in DATES[1:] if c in rows]].notna().any(axis="columns")
+    keys = [c for c in ("test_date", *STRATA) if c in rows]
+    others = rows.loc[~is_patient, [*keys, "count"]].astype({"count": np.int64})
+    counted = others.groupby(keys, observed=True, as_index=False).sum()
+    return pd.concat([rows[is_patient], counted], ignore_index=True)

@@ -30,12 +30,14 @@ class Epidemic:
 
     people: pd.DataFrame
     infections: pd.Series
+    # Tells one epidemic from another, as a hash tells one file from another.
+    identity: str
 
     def linelist(self) -> LineList:
         """The people as a register would hold them after the last day."""
         hidden = self.people.filter(regex="probability|registered").columns
         everything = LineList(self.people.drop(columns=hidden), FILE, "", last_day=LAST_DAY)
-        return LineList(everything.rows, FILE, "")
+        return LineList(everything.rows, FILE, self.identity)
 
 
 def simulate_epidemic(seed: int, size: float = 1) -> Epidemic:
@@ -72,7 +74,8 @@ def simulate_epidemic(seed: int, size: float = 1) -> Epidemic:
         },
         copy=False,
     )
-    return Epidemic(people, pd.Series(infected.sum(axis=1), date_index(DAYS[0], len(DAYS))))
+    infections = pd.Series(infected.sum(axis=1), date_index(DAYS[0], len(DAYS)))
+    return Epidemic(people, infections, f"seed {seed}, size {size}")
 
 
 def _hospital_days(

@@ -1,0 +1,148 @@
+"""Positive tests: a weighted Poisson GLM on the last three weeks, and its extrapolation."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from covidmod.days import Bools, Floats, Ints, is_holiday, weekday
+from covidmod.models.shortterm.cohort import Cohort
+from covidmod.models.shortterm.regression import Estimate, fit_poisson
+from covidmod.models.shortterm.terms import indicators, relative_age
+
+FITTED_DAYS = 21
+# Each day ahead keeps this share of the previous day's growth.
+DAMPING = 0.92
+# Priors on daily growth: of all, of its change with age, and of one group apart from the rest.
+_GROWTH_SD, _AGE_GROWTH_SD, _GROUP_GROWTH_SD = 0.04, 0.015, 0.012
+# Priors on log counts: a group's level, a weekday, a holiday, and one day's chance deviation.
+_LEVEL_SD, _WEEKDAY_SD, _HOLIDAY_SD, _DAY_SD = 1.0, 0.2, 0.25, 0.06
+# The error in log tests two weeks ahead, before the series has shown its own, worth so many days.
+_USUAL_ERROR, _USUAL_ERROR_DAYS = 0.35, 28
+_DAYS_OF_ERRORS = 270
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Incidence:
+    """A level and a slope for each age × vaccination group, and common weekday effects."""
+
+    last: int
+    holidays: str
+    # Strata × groups: the share of each group's tests that falls to each sex and risk group.
+    shares: Floats
+    # Groups × slope terms, and the log level that each group's coefficient is added to.
+    slopes: Floats
+    offset: Floats
+    estimate: Estimate
+    # How far the log of tests has strayed from such a trend in two weeks.
+    drift: float
+
+    def expected(self, ahead: Ints, *, weekdays: bool = True) -> Floats:
+        """Strata × days, for days counted from the last included one."""
+        return self.shares @ self._by_group(ahead, weekdays)
+
+    def growth(self) -> tuple[float, float]:
+        """The daily growth rate of all tests on the last included day, and its standard error."""
+        today = self._by_group(np.array([0]), False)[:, 0]
+        gradient = np.zeros(len(self.estimate.values))
+        gradient[len(today) :][: self.slopes.shape[1]] = today @ self.slopes / today.sum()
+        return float(gradient @ self.estimate.values), self.estimate.error_of(gradient)
+
+    def draw_factors(
+        self, members: Bools, days: int, paths: int, rng: np.random.Generator
+    ) -> Floats:
+        """Paths × days ahead, with mean 1: how the tests of some strata may differ from expected."""
+        ahead = np.arange(1, days + 1)
+        weights = (members @ self.shares)[:, None] * self._by_group(ahead, False)
+        weights = (weights / weights.sum(axis=0)).T
+        gradients = np.hstack(
+            [
+                weights,
+                weights @ self.slopes * _damped(ahead)[:, None],
+                _calendar(self.last + ahead, self.holidays),
+                np.zeros((days, FITTED_DAYS)),
+            ]
+        )
+        errors = self.estimate.draw_errors(paths, rng, gradients)
+        # The growth rate wanders, and a part of the population wanders on its own too.
+        own = 0.15 * np.sqrt(max(1 - (members @ self.expected(ahead[:1]))[0] / self._next, 0))
+        errors += np.hypot(self.drift, own) * rng.standard_normal((paths, days)) @ _wandering(days)
+        errors += rng.normal(0, _DAY_SD, errors.shape)
+        return mean_one(errors)
+
+    @property
+    def _next(self) -> float:
+        return float(self.expected(np.array([1])).sum())
+
+    def _by_group(self, ahead: Ints, weekdays: bool) -> Floats:
+        sizes = [len(self.offset), self.slopes.shape[1], 8]
+        level, slope, calendar, _ = np.split(self.estimate.values, np.cumsum(sizes))
+        trend = (self.offset + level)[:, None] + np.outer(self.slopes @ slope, _damped(ahead))
+        if weekdays:
+            return np.exp(trend + _calendar(self.last + ahead, self.holidays) @ calendar)
+        return np.exp(trend) * np.exp(calendar[:7]).mean()
+
+
+def fit_incidence(cohort: Cohort, holidays: str) -> Incidence:
+    ahead = np.arange(1 - FITTED_DAYS, 1)
+    weights = np.linspace(0.15, 1, FITTED_DAYS)
+    member = indicators(cohort.strata, ["age", "doses"])
+    counts = member.T @ cohort.tests[:, -FITTED_DAYS:]
+
+    # Half a case, shared as in the whole cohort, leaves no stratum without a rate.
+    usual = cohort.tests.sum(axis=1) + 0.1
+    recent = cohort.tests[:, -FITTED_DAYS:] @ weights + 0.5 * usual / usual.sum()
+    shares = member * recent[:, None] / (recent @ member)
+    offset = np.log(recent @ member / weights.sum())
+
+    example = member.argmax(axis=0)
+    by_doses = indicators(cohort.strata, ["doses"])[example]
+    age = relative_age(cohort.strata)[example]
+    slopes = np.column_stack([np.ones(len(age)), age, by_doses, np.eye(len(age))])
+    slope_sd = [_GROWTH_SD, _AGE_GROWTH_SD, *[_GROUP_GROWTH_SD] * (slopes.shape[1] - 2)]
+    by_day = np.hstack([_calendar(cohort.last + ahead, holidays), np.eye(FITTED_DAYS)])
+    day_sd = [*[_WEEKDAY_SD] * 7, _HOLIDAY_SD, *[_DAY_SD] * FITTED_DAYS]
+
+    group, day = np.indices(counts.shape).reshape(2, -1)
+    design = np.hstack([np.eye(len(age))[group], slopes[group] * ahead[day, None], by_day[day]])
+    prior_sd = np.array([*[_LEVEL_SD] * len(age), *slope_sd, *day_sd])
+    estimate = fit_poisson(design, prior_sd, counts.ravel(), offset[group], weights[day])
+    drift = _past_drift(cohort.all_tests)
+    return Incidence(cohort.last, holidays, shares, slopes, offset, estimate, drift)
+
+
+def mean_one(log_errors: Floats) -> Floats:
+    """Paths × days of factors that leave the expected value as it is."""
+    factors = np.exp(log_errors)
+    return factors / factors.mean(axis=0)
+
+
+def _past_drift(tests: Floats) -> float:
+    """How wrong damped weekly growth has been about the week after next, beyond counting noise."""
+    weekly = np.convolve(tests[-_DAYS_OF_ERRORS:], np.ones(7), "valid") + 1
+    before, now, later = weekly[:-21], weekly[7:-14], weekly[21:]
+    carried = _damped(np.array([14]))[0] / 7
+    errors = np.log(later / now) - carried * np.log(now / before)
+    noise = 1 / later + (1 + carried) ** 2 / now + carried**2 / before
+    # Weeks with few tests say little about the drift.
+    weights = 1 / (1 + noise / _USUAL_ERROR**2) ** 2
+    excess = max(weights @ (errors**2 - noise), 0) + _USUAL_ERROR_DAYS * _USUAL_ERROR**2
+    return float(np.sqrt(excess / (weights.sum() + _USUAL_ERROR_DAYS)))
+
+
+def _wandering(days: int) -> Floats:
+    """Shocks × days: the effect on log tests of shocks to growth, with variance 1 on day 14."""
+    effect = _damped(np.maximum(np.arange(days) - np.arange(days)[:, None] + 1, 0))
+    effect[0] *= 2
+    on_day_14 = _damped(np.arange(1, 15)) * np.append(np.ones(13), 2)
+    return effect / np.linalg.norm(on_day_14)
+
+
+def _damped(ahead: Ints) -> Floats:
+    """Time as the trend sees it: straight through the past, and slowing in the future."""
+    return np.where(ahead > 0, DAMPING * (1 - DAMPING ** np.abs(ahead)) / (1 - DAMPING), ahead)
+
+
+def _calendar(days: Ints, holidays: str) -> Floats:
+    """Days × seven weekdays and holiday. A holiday is taken for a Sunday until it shows otherwise."""
+    holiday = is_holiday(days, holidays)
+    return np.column_stack([np.eye(7)[np.where(holiday, 6, weekday(days))], holiday])
