@@ -27,9 +27,6 @@ from covidmod.models.paths import (
 )
 from covidmod.models.registry import HEADLINE, MODELS
 
-# A line list has no versions, so nobody knows what its model would have seen on an earlier day.
-NOT_REPLAYED = ("shortterm",)
-
 # Models other than the headline and the baseline are compared at these horizons alone.
 COMPARED_HORIZONS = (7, 14, 21)
 
@@ -59,8 +56,8 @@ def wanted(models: Iterable[str]) -> list[tuple[str, str, int]]:
 
 
 def replay(snapshot: Snapshot, dates: Iterable[dt.date], settings: Settings) -> Replay:
-    """Forecast from each of ``dates``, with what was known on it."""
-    models = [name for name in MODELS if name not in NOT_REPLAYED]
+    """Forecast from each of ``dates``, with what was known on it. A line list takes no part."""
+    models = list(MODELS)
     values: dict[dt.date, Floats] = {}
     failures: dict[str, list[dt.date]] = {}
     # Oldest first: the ensemble learns from earlier dates, and finds their results in the cache.
@@ -69,7 +66,7 @@ def replay(snapshot: Snapshot, dates: Iterable[dt.date], settings: Settings) -> 
         key = ("replay", earlier.fingerprint, models, settings.seed, settings.forecast)
         result = snapshot.cache.get(key, partial(_summaries, earlier, settings, models))
         # Where every model fails, the data have hardly begun, and there would have been no report.
-        if not result["failed"].all():
+        if not np.isnan(result["values"]).all():
             values[day] = result["values"]
             for failed in np.flatnonzero(result["failed"]):
                 failures.setdefault(models[failed], []).append(day)
@@ -78,7 +75,7 @@ def replay(snapshot: Snapshot, dates: Iterable[dt.date], settings: Settings) -> 
 
 def _summaries(snapshot: Snapshot, settings: Settings, models: list[str]) -> Arrays:
     """A row of ``_LEVELS`` for each that is wanted, NaN where there is no forecast."""
-    result = forecast(snapshot, settings, models)
+    result = forecast(snapshot, settings)
     rows = []
     for (model, target), group in groupby(wanted(models), key=lambda row: row[:2]):
         days = [PAST_DAYS - 1 + horizon for *_, horizon in group]

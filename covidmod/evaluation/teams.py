@@ -108,6 +108,8 @@ def _read(file: Path) -> pd.DataFrame:
     made = _dates(rows, layout[0], file)
     rows = rows.assign(made=made, target_end_date=_dates(rows, "target_end_date", file))
     rows = _from_european(rows) if layout is _EUROPEAN else rows.assign(origin_date=made)
+    for column in ("output_type_id", "value"):
+        rows[column] = pd.to_numeric(rows[column], errors="coerce").astype(float)
     # Hubs count horizons in their own ways, so the dates decide.
     rows["horizon"] = (rows["target_end_date"] - rows["origin_date"]).dt.days
     return rows.loc[rows["target"].isin([*TARGETS, *WEEKLY_TARGETS]), [*COLUMNS, "made"]]

@@ -17,7 +17,7 @@ from covidmod.data.observed import LONGEST_BRIDGE
 from covidmod.days import DayLike, as_date, date_of
 from covidmod.errors import InputError, NotEnoughData
 from covidmod.evaluation.backtest.job import SCHEMA, Job, failures_in
-from covidmod.evaluation.backtest.parts import Parts
+from covidmod.evaluation.backtest.parts import PARQUET_OPTIONS, Parts
 from covidmod.evaluation.backtest.workers import run_dates
 from covidmod.evaluation.scores import score
 from covidmod.models.registry import get_model
@@ -51,12 +51,12 @@ class Backtest:
 
     def scores(self, truth: pd.DataFrame) -> pd.DataFrame:
         """One row per forecast: see :func:`covidmod.evaluation.scores.score`."""
-        batches = (score(batch.to_pandas(), truth) for batch in self._batches())
+        batches = (score(batch.to_pandas(use_threads=False), truth) for batch in self._batches())
         return pd.concat(batches, ignore_index=True)
 
     def write(self, path: Path) -> None:
         """Write all rows as Parquet."""
-        with pq.ParquetWriter(path, SCHEMA, compression="zstd") as writer:
+        with pq.ParquetWriter(path, SCHEMA, **PARQUET_OPTIONS) as writer:
             for batch in self._batches():
                 writer.write_table(batch)
 
@@ -64,11 +64,11 @@ class Backtest:
         batch, rows = [SCHEMA.empty_table()], 0
         for day in self.dates:
             if rows >= _BATCH_ROWS:
-                yield pa.concat_tables(batch).combine_chunks()
+                yield pa.concat_tables(batch)
                 batch, rows = batch[:1], 0
             batch.append(self._parts[day])
             rows += len(batch[-1])
-        yield pa.concat_tables(batch).combine_chunks()
+        yield pa.concat_tables(batch)
 
 
 def backtest_dates(

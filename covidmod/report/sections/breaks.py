@@ -8,17 +8,18 @@ from covidmod.evaluation.breaks.constancy import Constancy
 from covidmod.evaluation.breaks.monitor import EVENTS_HEADER, Monitor, events_line
 from covidmod.evaluation.breaks.runs import ErrorRun
 from covidmod.report.blocks import Table, Text
-from covidmod.report.sections.accuracy.selection import NAMES, UNITS
+from covidmod.report.sections.accuracy.selection import COUNTED
 from covidmod.report.sections.accuracy.tables import amount
+from covidmod.report.sections.common import TITLES
 
 _PARAMETERS = {
     "cases": "Smittevekst (k)",
-    "admissions": "Innleggelser per positiv test",
+    "admissions": "Innleggelser per tilfelle",
     "beds": "Andel utskrevet per dag",
 }
 _SUBJECTS = {
     "cases": "smitteveksten",
-    "admissions": "antallet innleggelser per positiv test",
+    "admissions": "antallet innleggelser per tilfelle",
     "beds": "andelen pasienter som skrives ut hver dag",
 }
 _CAUSES = {
@@ -130,9 +131,9 @@ def _run(run: ErrorRun) -> Text:
     side, where = ("lave", "over") if run.too_low else ("høye", "under")
     first, last = (norwegian.date(day, year=False) for day in (run.first_day, run.last_day))
     return Text(
-        f"De {norwegian.number(run.forecasts)} siste prognosene for {NAMES[run.target].lower()} "
+        f"De {norwegian.number(run.forecasts)} siste prognosene for {TITLES[run.target].lower()} "
         f"sju dager fram var alle for {side}, i snitt med {amount(abs(run.mean_error))} "
-        f"{UNITS[run.target]}. Utfallet lå {where} 50 %-intervallet hver gang fra "
+        f"{COUNTED[run.target]}. Utfallet lå {where} 50 %-intervallet hver gang fra "
         f"{first} til {last}.",
         "Ensidige feil.",
         "warning",

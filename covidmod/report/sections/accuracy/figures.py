@@ -10,7 +10,8 @@ from covidmod.models.registry import HEADLINE
 from covidmod.report.blocks import Figure
 from covidmod.report.charts import Band, Bars, Line, Mark, Marker, Panel, Points, palette
 from covidmod.report.sections.accuracy import selection
-from covidmod.report.sections.accuracy.selection import NAMES, UNITS
+from covidmod.report.sections.accuracy.selection import COUNTED
+from covidmod.report.sections.common import TITLES
 
 _DAY = pd.Timedelta(days=1)
 _MOST_FORECASTS_DRAWN = 14
@@ -30,9 +31,9 @@ def earlier_forecasts(record: TrackRecord) -> Figure | None:
             continue
         outcome = outcome[paths["dato"].min() - 7 * _DAY :].rename_axis("dato")
         unit = "Pasienter" if target == "beds" else "Per dag, snitt for 7 dager"
-        panels.append(Panel(_over(outcome, paths, target), NAMES[target], unit, height=150))
+        panels.append(Panel(_over(outcome, paths, target), TITLES[target], unit, height=150))
         table = pd.concat([outcome.rename("verdi").reset_index().assign(type="observert"), paths])
-        tables.append(table.assign(serie=NAMES[target]))
+        tables.append(table.assign(serie=TITLES[target]))
     if not panels:
         return None
     columns = ["serie", "type", "rapportdato", "dato", "verdi"]
@@ -59,9 +60,9 @@ def week_ahead(record: TrackRecord) -> Figure | None:
             Points(seen[inside], "Observert, innenfor", colour, size=12),
             Points(seen[~inside], "Observert, utenfor", palette.INK, hollow=True, size=20),
         ]
-        panels.append(Panel(marks, NAMES[target], height=150))
+        panels.append(Panel(marks, TITLES[target], height=150))
         table = {
-            "serie": NAMES[target],
+            "serie": TITLES[target],
             "type": rows["issued"].map(_STATUS),
             "rapportdato": pd.DatetimeIndex(rows.index) - (selection.WEEK_AHEAD - 1) * _DAY,
             "dato": rows.index,
@@ -87,9 +88,9 @@ def error_histograms(record: TrackRecord) -> Figure | None:
                 Bars(_histogram(rows["observed"] - rows["point"]), "Prognoser", colour, 0.6),
                 Marker(0),
             ],
-            NAMES[target],
+            TITLES[target],
             y="Antall prognoser",
-            x=f"Feil ({UNITS[target]})",
+            x=f"Feil ({COUNTED[target]})",
             decimals=0,
             height=120,
         )
@@ -110,8 +111,8 @@ def error_by_horizon(record: TrackRecord) -> Figure | None:
                 Line(rows["rmsfe_baseline"].round(1), "Ingen endring", palette.GREY, (4, 4), 1.5),
                 Line(rows["rmsfe"].round(1), "Prognosen", palette.OF_TARGET[target]),
             ],
-            NAMES[target],
-            y=norwegian.capitalised(UNITS[target]),
+            TITLES[target],
+            y=norwegian.capitalised(COUNTED[target]),
             x="Dager fram",
             height=120,
         )

@@ -6,15 +6,15 @@ from covidmod.evaluation.comparison import BASELINE, shared, summarise
 from covidmod.evaluation.replay import COMPARED_HORIZONS
 from covidmod.evaluation.track_record import TrackRecord
 from covidmod.models.paths import TARGETS
-from covidmod.models.registry import HEADLINE, MODELS
+from covidmod.models.registry import HEADLINE
 from covidmod.privacy import protect_series
 
 # An average of fewer forecasts than this says little, and could give a small count away.
 FEWEST_FORECASTS = 10
 WEEK_AHEAD = 7
 
-NAMES = {"cases": "Positive tester", "admissions": "Nye innleggelser", "beds": "Inneliggende"}
-UNITS = {"cases": "positive tester", "admissions": "innleggelser", "beds": "pasienter"}
+# What an error is counted in.
+COUNTED = {"cases": "tilfeller", "admissions": "innleggelser", "beds": "pasienter"}
 
 
 def current_scores(record: TrackRecord) -> pd.DataFrame:
@@ -82,8 +82,3 @@ def week_ahead_outcomes(record: TrackRecord) -> dict[str, pd.DataFrame]:
 
 def is_private(record: TrackRecord, target: str) -> bool:
     return record.snapshot.observed(target).history.source.private
-
-
-def label(record: TrackRecord, model: str) -> str:
-    """A model that has been removed since its forecasts were issued keeps its bare name."""
-    return MODELS[model](record.settings).label if model in MODELS else model

@@ -8,7 +8,7 @@ from covidmod.models.paths import TARGETS
 from covidmod.models.registry import MODELS
 from covidmod.report.blocks import Table
 from covidmod.report.sections.accuracy import selection
-from covidmod.report.sections.accuracy.selection import NAMES
+from covidmod.report.sections.common import TITLES, model_label
 
 _HORIZONS = (1, 7, 14, 21)
 
@@ -21,7 +21,7 @@ def error_table(record: TrackRecord) -> Table | None:
         for position, row in enumerate(summary[summary.index.isin(_HORIZONS)].iterrows()):
             horizon, scores = row
             cells = {
-                "Serie": "" if position else NAMES[target],
+                "Serie": "" if position else TITLES[target],
                 "Dager fram": horizon,
                 "Prognoser": norwegian.number(scores["n"]),
             }
@@ -55,8 +55,10 @@ def model_table(record: TrackRecord) -> Table | None:
         + summary["coverage_90"].map(lambda share: f" ({norwegian.percent(share)})")
     ).pivot(index="model_id", columns="target", values="cell")
     order = [model for model in dict.fromkeys([*MODELS, *cells.index]) if model in cells.index]
-    rows = cells.loc[order, [target for target in TARGETS if target in cells]].rename(columns=NAMES)
-    rows.insert(0, "Modell", [selection.label(record, model) for model in order])
+    rows = cells.loc[order, [target for target in TARGETS if target in cells]].rename(
+        columns=TITLES
+    )
+    rows.insert(0, "Modell", [model_label(model, record.settings) for model in order])
     caption = (
         "Modellenes feilskår 7, 14 og 21 dager fram, på de samme datoene. Skåren (vektet "
         "intervallskår, WIS) straffer både bom og unødig brede intervaller, og er delt på skåren "

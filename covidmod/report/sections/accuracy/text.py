@@ -10,8 +10,9 @@ from covidmod.evaluation.track_record import TrackRecord
 from covidmod.models.paths import TARGETS
 from covidmod.report.blocks import Bullets, Text
 from covidmod.report.sections.accuracy import selection
-from covidmod.report.sections.accuracy.selection import NAMES, UNITS
+from covidmod.report.sections.accuracy.selection import COUNTED
 from covidmod.report.sections.accuracy.tables import amount
+from covidmod.report.sections.common import TITLES, model_label
 
 _MOST_STRETCHES_LISTED = 3
 # Errors within this factor of each other are called about the same.
@@ -62,10 +63,12 @@ def model_remarks(record: TrackRecord) -> Text | None:
         "sist, gjør det ikke nødvendigvis neste gang."
     ]
     for model, days in record.failures.items():
-        name, dates = selection.label(record, model), norwegian.number(len(days))
+        name, dates = model_label(model, record.settings), norwegian.number(len(days))
         sentences.append(f"«{name}» ga ingen prognose på {dates} av de etterberegnede datoene.")
     if left_out := sorted({*record.forecasts["model_id"].unique(), *record.failures} - compared):
-        names = norwegian.listing([f"«{selection.label(record, model)}»" for model in left_out])
+        names = norwegian.listing(
+            [f"«{model_label(model, record.settings)}»" for model in left_out]
+        )
         sentences.append(f"{names} har for få prognoser til å være med i sammenligningen.")
     return Text(" ".join(sentences))
 
@@ -84,6 +87,8 @@ def _origins(record: TrackRecord) -> list[str]:
     else:
         subject = "Den" if len(replayed) == 1 else "Alle"
         sentences = [f"{subject} er etterberegnet og ikke utgitt, det vil si {method}."]
+    if record.snapshot.linelist:
+        sentences.append("Modellen som bygger på individdata, inngår ikke i etterberegningen.")
     oldest = record.snapshot.rewind(replayed[0])
     stand_ins = [t for t in TARGETS if oldest.has(t) and oldest.observed(t).history.reconstructed]
     if stand_ins:
@@ -110,12 +115,12 @@ def _span(dates: list[dt.date]) -> str:
 
 
 def _listed(targets: list[str]) -> str:
-    return norwegian.listing([NAMES[target].lower() for target in targets])
+    return norwegian.listing([TITLES[target].lower() for target in targets])
 
 
 def _verdict(target: str, scores: pd.Series) -> str:
     own, baseline, coverage = scores["rmsfe"], scores["rmsfe_baseline"], scores["coverage_90"]
-    opening = f"{NAMES[target]}: Sju dager fram har prognosen typisk bommet med"
+    opening = f"{TITLES[target]}: Sju dager fram har prognosen typisk bommet med"
     if own < 0.95:
         error = f"{opening} under én."
     else:
@@ -125,7 +130,7 @@ def _verdict(target: str, scores: pd.Series) -> str:
         elif own > _ABOUT_EQUAL * baseline:
             against = "mer enn"
         error = (
-            f"{opening} {amount(own)} {UNITS[target]}. Det er {against} om en hadde antatt "
+            f"{opening} {amount(own)} {COUNTED[target]}. Det er {against} om en hadde antatt "
             f"ingen endring ({amount(baseline)})."
         )
     inside = f"Utfallet lå innenfor 90 %-intervallet i {norwegian.percent(coverage)} av tilfellene"

@@ -1,0 +1,83 @@
+import datetime as dt
+
+import pandas as pd
+import pytest
+
+from covidmod.errors import InputError
+from covidmod.evaluation.teams import read_forecasts, read_teams
+from tests.evaluation.tables import forecast_rows
+
+HEADER = "forecast_date,target,target_end_date,location,type,quantile,value\n"
+MONDAY = dt.date(2023, 1, 2)
+
+
+def write(path, *lines):
+    path.write_text(HEADER + "".join(f"{line}\n" for line in lines))
+    return path
+
+
+def test_the_european_layout_becomes_weekly_targets_from_sundays_origin(tmp_path):
+    file = write(
+        tmp_path / "2023-01-02-team-x.csv",
+        "2023-01-02,1 wk ahead inc case,2023-01-07,NO,point,NA,700",
+        "2023-01-02,2 wk ahead inc hosp,2023-01-14,NO,quantile,0.500,30",
+        "2023-01-02,1 wk ahead inc death,2023-01-07,NO,quantile,0.500,1",
+    )
+    rows = read_forecasts(file)
+    assert rows[["model_id", "target", "horizon", "location", "output_type"]].values.tolist() == [
+        ["team-x", "cases_7d", 6, "total", "mean"],
+        ["team-x", "admissions_7d", 13, "total", "quantile"],
+    ]
+    assert (rows["origin_date"] == "2023-01-01").all()
+    assert rows["value"].tolist() == [700, 30]
+
+
+def test_a_forecast_sent_early_counts_for_monday_unless_a_later_one_replaces_it(tmp_path):
+    for day, value in (("2023-01-01", 1), ("2023-01-02", 2)):
+        write(tmp_path / f"{day}-x.csv", f"{day},1 wk ahead inc case,2023-01-07,NO,point,,{value}")
+    assert read_forecasts(tmp_path / "2023-01-01-x.csv")["horizon"].tolist() == [6]
+    assert read_forecasts(tmp_path)["value"].tolist() == [2]
+
+
+@pytest.mark.parametrize("name", ["old.csv", "old.parquet"])
+def test_an_earlier_backtest_can_be_compared_under_a_name_of_its_own(tmp_path, name):
+    rows = forecast_rows(range(23), mean=11, model="ensemble")
+    (rows.to_csv if name.endswith("csv") else rows.to_parquet)(tmp_path / name, index=False)
+    found = read_teams([tmp_path / name], {"total"}, [MONDAY], ["ensemble"])
+    assert set(found["model_id"]) == {"old:ensemble"}
+    assert found["value"].tolist() == rows["value"].tolist()
+
+
+@pytest.mark.parametrize(
+    ("lines", "message"),
+    [
+        (["2/1/23,1 wk ahead inc case,2023-01-07,NO,point,,1"], "'2/1/23' as forecast_date"),
+        (["2023-01-02,1 wk ahead inc death,2023-01-07,NO,point,,1"], "no target that covidmod"),
+        (["2023-01-02,1 wk ahead inc case,2023-01-07,NO,point,,many"], "not a number"),
+        (["2023-01-09,1 wk ahead inc case,2023-01-14,NO,point,,1"], "Choose --from and --to"),
+        (
+            [f"2023-01-02,1 wk ahead inc case,2023-01-07,{at},point,,1" for at in ("NO", "SE")],
+            "none of the input's locations, but NO, SE",
+        ),
+        ([], "no target that covidmod"),
+    ],
+)
+def test_a_file_that_cannot_be_used_is_named_with_its_fault(tmp_path, lines, message):
+    with pytest.raises(InputError, match=f"hub.csv.*{message}"):
+        read_teams([write(tmp_path / "hub.csv", *lines)], {"total"}, [MONDAY], [])
+
+
+def test_a_missing_file_or_column_is_named(tmp_path):
+    with pytest.raises(InputError, match="Check the path"):
+        read_forecasts(tmp_path / "hub.csv")
+    forecast_rows(range(23)).drop(columns="value").to_csv(tmp_path / "hub.csv")
+    with pytest.raises(InputError, match=r"hub\.csv has no column value"):
+        read_forecasts(tmp_path / "hub.csv")
+
+
+def test_the_real_hub_file_is_read_whole(shared_data):
+    file = shared_data / "hub" / "forecasts_norway.csv.gz"
+    rows = read_forecasts(file)
+    assert len(rows) == len(pd.read_csv(file))
+    assert set(rows["horizon"]) == {6, 13, 20}
+    assert set(rows["origin_date"].dt.day_name()) == {"Sunday"}
