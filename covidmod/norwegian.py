@@ -34,9 +34,14 @@ def rounded(value: float, digits: int = 2) -> str:
     return number(round(value, digits - 1 - math.floor(math.log10(abs(value)))))
 
 
-def interval(lower: float, upper: float) -> str:
+def interval(lower: float, upper: float, digits: int = 2) -> str:
     """«120–340», rounded like :func:`rounded`."""
-    return f"{rounded(lower)}–{rounded(upper)}"
+    return f"{rounded(lower, digits)}–{rounded(upper, digits)}"
+
+
+def digits_for(value: float, width: float) -> int:
+    """The significant digits that an interval of this width supports: two, or three if narrow."""
+    return 3 if value >= 100 and width < 5 * 10 ** (math.floor(math.log10(value)) - 1) else 2
 
 
 def percent(share: float, decimals: int = 0) -> str:
@@ -47,6 +52,11 @@ def percent(share: float, decimals: int = 0) -> str:
 def date(day: dt.date, *, year: bool = True) -> str:
     """«28. januar 2022»."""
     return format_date(day, f"d.{SPACE}MMMM" + (" y" if year else ""), locale=LOCALE)
+
+
+def weekday_date(day: dt.date) -> str:
+    """«fredag 28. januar»."""
+    return format_date(day, f"EEEE d.{SPACE}MMMM", locale=LOCALE)
 
 
 def short_date(day: dt.date) -> str:

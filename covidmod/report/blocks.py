@@ -1,0 +1,212 @@
+"""What a notebook cell shows: in Jupyter as itself, and in the report through its JSON output.
+
+All text is plain. Nothing in it is ever read as markup, so names from the input are safe.
+"""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from html import escape
+from typing import Any, Literal
+
+import pandas as pd
+
+from covidmod.norwegian import MISSING
+from covidmod.report.charts import Panel
+from covidmod.report.charts.legend import legend
+from covidmod.report.csv_files import csv_text
+
+BLOCK_MIME = "application/vnd.covidmod.block+json"
+CHART_MIME = "application/vnd.vegalite.v5+json"
+# Marks an output that repeats a block's chart for Jupyter's sake.
+PREVIEW = "covidmod_preview"
+_NOTEBOOK_WIDTH = 720
+_NUMBER = re.compile(r"[−+<>≥≤(]?\s?\d[\d\s,%–−+()]*|–|")
+
+
+class Block:
+    def content(self) -> dict[str, Any]:
+        """The block as plain data, for the report's templates."""
+        raise NotImplementedError
+
+    def html(self) -> str:
+        raise NotImplementedError
+
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
+        return {
+            BLOCK_MIME: self.content(),
+            "text/html": self.html(),
+            "text/plain": f"<{type(self).__name__}>",
+        }
+
+
+@dataclass(frozen=True)
+class Text(Block):
+    """A paragraph, after a bold ``lead`` if there is one. A warning is set in a box."""
+
+    text: str
+    lead: str = ""
+    style: Literal["plain", "warning", "small"] = "plain"
+
+    def content(self) -> dict[str, Any]:
+        return {"type": "text", "text": self.text, "lead": self.lead, "style": self.style}
+
+    def html(self) -> str:
+        return f"<p><b>{escape(self.lead)}</b> {escape(self.text)}</p>"
+
+
+@dataclass(frozen=True)
+class Bullets(Block):
+    items: Sequence[str]
+    # "news" marks the list that the manifest and the e-mail repeat.
+    name: str = ""
+
+    def content(self) -> dict[str, Any]:
+        return {"type": "bullets", "entries": list(self.items), "name": self.name}
+
+    def html(self) -> str:
+        return f"<ul>{''.join(f'<li>{escape(item)}</li>' for item in self.items)}</ul>"
+
+
+@dataclass(frozen=True)
+class Formulas(Block):
+    """Equations, one a line, in which ``_{…}`` is a subscript."""
+
+    lines: Sequence[str]
+
+    def content(self) -> dict[str, Any]:
+        # Every second piece is a subscript.
+        return {"type": "formulas", "lines": [re.split(r"_\{(.*?)\}", s) for s in self.lines]}
+
+    def html(self) -> str:
+        lines = (re.sub(r"_\{(.*?)\}", r"<sub>\1</sub>", escape(line)) for line in self.lines)
+        return f"<p>{'<br>'.join(lines)}</p>"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Table(Block):
+    """Rows of ready-made text, shown without their index, and offered as ``NAME.csv``."""
+
+    name: str
+    caption: str
+    rows: pd.DataFrame
+    # The numbers behind the text, for the CSV.
+    data: pd.DataFrame | None = None
+    # In HTML, the reader can search and sort.
+    searchable: bool = False
+    # A shorter selection for the PDF, and its caption.
+    printed_rows: pd.DataFrame | None = None
+    printed_caption: str = ""
+    # A last column, in HTML alone: one small SVG per row. It is markup, so numbers only.
+    sketches: Sequence[str] = ()
+    sketch_title: str = ""
+
+    def content(self) -> dict[str, Any]:
+        cells = _cells(self.rows)
+        return {
+            "type": "table",
+            "name": _checked(self.name),
+            "caption": self.caption,
+            "columns": [str(column) for column in self.rows.columns],
+            "numeric": [
+                2 * sum(bool(_NUMBER.fullmatch(row[i])) for row in cells) > len(cells)
+                for i in range(self.rows.shape[1])
+            ],
+            "rows": cells,
+            "sketches": list(self.sketches),
+            "sketch_title": self.sketch_title,
+            "searchable": self.searchable,
+            "printed_rows": cells if self.printed_rows is None else _cells(self.printed_rows),
+            "printed_caption": self.printed_caption or self.caption,
+            "csv": csv_text(self.rows if self.data is None else self.data),
+        }
+
+    def html(self) -> str:
+        return f"<p>{escape(self.caption)}</p>{self.rows.to_html(index=False, max_rows=60)}"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Figure(Block):
+    """Panels under one legend and a caption that stands alone, offered as ``NAME.csv``.
+
+    The panels stand ``columns`` abreast, and fewer on a phone. ``alt`` says in words what the
+    figure shows, for those who cannot see it.
+    """
+
+    name: str
+    caption: str
+    panels: Sequence[Panel]
+    columns: int = 1
+    alt: str = ""
+    # For the CSV, in place of the panels' own numbers.
+    data: pd.DataFrame | None = None
+
+    def table(self) -> pd.DataFrame:
+        """The figure's numbers."""
+        if self.data is not None:
+            return self.data
+        if len(self.panels) == 1:
+            return self.panels[0].table()
+        tables = [panel.table() for panel in self.panels]
+        titles = [panel.title or panel.y for panel in self.panels]
+        return pd.concat(tables, keys=titles, names=["panel"]).reset_index(0).reset_index(drop=True)
+
+    def content(self) -> dict[str, Any]:
+        from covidmod.report.charts.drawing import specification
+
+        return {
+            "type": "figure",
+            "name": _checked(self.name),
+            "caption": self.caption,
+            "alt": self.alt or self.caption,
+            "columns": self.columns,
+            "legend": self._legend(),
+            "panels": [{"title": p.title, "spec": specification(p)} for p in self.panels],
+            "csv": csv_text(self.table()),
+        }
+
+    def html(self) -> str:
+        entries = (f"{entry['swatch']}&nbsp;{escape(entry['label'])}" for entry in self._legend())
+        return f"<p>{' &emsp; '.join(entries)}</p><p><i>{escape(self.caption)}</i></p>"
+
+    def _legend(self) -> list[dict[str, str]]:
+        return legend(mark for panel in self.panels for mark in panel.marks)
+
+    def chart(self) -> Any:
+        """The panels as one Altair chart, to restyle or save."""
+        import altair as alt
+
+        return alt.ConcatChart.from_dict(self._joined(self.content()), validate=False)
+
+    def _joined(self, content: dict[str, Any]) -> dict[str, Any]:
+        whole = ("config", "$schema", "autosize", "datasets")
+        charts = [
+            {key: value for key, value in panel["spec"].items() if key not in whole}
+            | {"title": panel["title"], "width": _NOTEBOOK_WIDTH // self.columns - 60}
+            # Names must be unique within one chart.
+            | {"layer": [layer | {"name": f"p{number}_{i}"} for i, layer in enumerate(layers)]}
+            for number, panel in enumerate(content["panels"])
+            if (layers := panel["spec"]["layer"])
+        ]
+        specs = [panel["spec"] for panel in content["panels"]]
+        datasets = {name: rows for spec in specs for name, rows in spec["datasets"].items()}
+        layout = {"concat": charts, "columns": self.columns}
+        return layout | {"config": specs[0]["config"], "datasets": datasets}
+
+    def _ipython_display_(self) -> None:
+        from IPython.display import display
+
+        bundle = self._repr_mimebundle_()
+        chart = {CHART_MIME: self._joined(bundle[BLOCK_MIME]), "text/plain": "<Chart>"}
+        display(chart, metadata={PREVIEW: True}, raw=True)
+        display(bundle, raw=True)
+
+
+def _cells(rows: pd.DataFrame) -> list[list[str]]:
+    return [[MISSING if pd.isna(v) else str(v) for v in row] for row in rows.to_numpy(dtype=object)]
+
+
+def _checked(name: str) -> str:
+    if not re.fullmatch(r"[\w-]+", name):
+        raise ValueError(f"{name!r} becomes a file name: use only letters, digits, - and _.")
+    return name

@@ -1,0 +1,249 @@
+"""From a panel to an Altair chart.
+
+The data are embedded once, as CSV with numbered columns: that is compact, has no row limit, and
+keeps names from the input out of every expression. Dates are in UTC throughout, so that they do
+not shift by a day in the reader's time zone.
+"""
+
+import datetime as dt
+from collections import Counter
+from itertools import count
+from typing import Any
+
+import altair as alt
+import numpy as np
+import pandas as pd
+from altair.utils.schemapi import debug_mode
+
+from covidmod.days import day_number
+from covidmod.report.charts import palette
+from covidmod.report.charts.marks import Band, Bars, Level, Line, Mark, Marker, Points, Stack
+from covidmod.report.charts.panel import Panel
+from covidmod.report.charts.theme import TOOLTIP_LAYER, theme
+
+_DAY = 86_400_000
+_LONGEST_TOOLTIP = 14
+Spec = dict[str, Any]
+
+
+def specification(panel: Panel) -> Spec:
+    """The panel as Vega-Lite, to be given a width by whoever draws it."""
+    with debug_mode(False):
+        return _Drawing(panel).chart().to_dict(validate=False)
+
+
+class _Drawing:
+    def __init__(self, panel: Panel) -> None:
+        self.panel = panel
+        self.frame = panel.frame.where(panel.frame > 0) if panel.log else panel.frame
+        self.kind = panel.kind_of(self.frame.index)
+        self.fields = (f"v{i}" for i in count())
+        self.x = np.arange(len(self.frame), dtype=float)
+        if self.kind == "dates":
+            self.x = self.frame.index.to_numpy().astype("datetime64[D]").astype(float) * _DAY
+        elif self.kind == "numbers":
+            self.x = self.frame.index.to_numpy(dtype=float)
+        self.step = self._spacing(self.x)
+
+    def chart(self) -> alt.LayerChart:
+        layers = [layer for mark in self.panel.marks for layer in self._layers(mark)]
+        layers.append(self._tooltip())
+        return alt.LayerChart(
+            layer=[alt.Chart(**layer | {"encoding": _encoding(layer)}) for layer in layers],
+            data=alt.InlineData(**self._data()),
+            encoding=alt.SharedEncoding(x=self._x_channel(), y=self._y_channel()),
+            height=self.panel.height,
+            autosize=alt.AutoSizeParams(type="fit-x", contains="padding"),
+            config=theme(),
+        )
+
+    def _data(self) -> Spec:
+        table = self.frame.rename(columns="v{}".format).assign(x=self.x)
+        parse = dict.fromkeys(table.columns, "number")
+        table["x"] = [f"{x:.15g}" for x in self.x]
+        if self.kind == "names":
+            table["name"] = self.frame.index.astype(str)
+        text = table.round(6).to_csv(index=False, float_format="%.7g", lineterminator="\n")
+        return {"values": text, "format": {"type": "csv", "parse": parse}}
+
+    def _spacing(self, x: Any) -> float:
+        return float(np.diff(x).min()) if len(x) > 1 else _DAY if self.kind == "dates" else 1
+
+    def _x_channel(self) -> Spec:
+        if self.kind == "names":
+            axis: Spec = {"labelAngle": 0, "title": self.panel.x or None, "labelOverlap": True}
+            return {"field": "name", "type": "nominal", "sort": None, "axis": axis}
+        marked = [self._position(m.position) for m in self.panel.marks if isinstance(m, Marker)]
+        ends = np.array([*self.x, *marked] or [0])
+        domain = [float(ends.min() - self.step / 2), float(ends.max() + self.step / 2)]
+        axis = {"title": self.panel.x or None, "labelOverlap": True, "labelSeparation": 8}
+        axis |= {"labelFlush": False, "labelBound": 10}
+        if self.kind == "numbers":
+            whole = bool((self.x % 1 == 0).all())
+            axis |= {"format": ",~f", "tickCount": 8}
+            axis |= {"tickMinStep": 1} if whole else {}
+            scale: Spec = {"domain": domain, "nice": False, "zero": False}
+            return {"field": "x", "type": "quantitative", "axis": axis, "scale": scale}
+        days = (domain[1] - domain[0]) / _DAY
+        axis["format"] = "%-d. %b" if days <= 240 else "%b %Y"
+        # Ticks are never closer than the labels can tell apart: a day, or a month.
+        most = max(days / (1 if days <= 240 else 31), 1)
+        axis["tickCount"] = min(round(most), 9)
+        scale = {"type": "utc", "domain": domain}
+        return {"field": "x", "type": "temporal", "axis": axis, "scale": scale}
+
+    def _y_channel(self) -> Spec:
+        panel = self.panel
+        axis: Spec = {"title": panel.y or None, "format": ",~%" if panel.percent else ",~f"}
+        axis["tickCount"] = max(panel.height // 40, 3)
+        scale: Spec = {"type": "log", "nice": False} if panel.log else {"zero": panel.zero}
+        values = self.frame.to_numpy()
+        values = values[~np.isnan(values)]
+        if panel.y_range:
+            scale |= {"domain": list(panel.y_range), "nice": False}
+        elif not values.any():
+            scale["domain"] = [1, 10] if panel.log else [0, 1]
+        if panel.log and values.size:
+            low, high = np.log10(panel.y_range or (values.min(), values.max()))
+            steps = (1,) if high - low > 3 else (1, 2, 5) if high - low > 0.8 else range(1, 10)
+            powers = range(int(np.floor(low)), int(np.ceil(high)) + 1)
+            axis["values"] = [round(step * 10.0**power, 9) for power in powers for step in steps]
+            axis |= {"labelOverlap": True, "tickCount": 100}
+        return {"type": "quantitative", "axis": axis, "scale": scale}
+
+    def _layers(self, mark: Mark) -> list[Spec]:
+        match mark:
+            case Line():
+                paint = {"color": mark.colour, "strokeWidth": mark.width, "opacity": mark.opacity}
+                paint |= {"strokeDash": list(mark.dash), "strokeJoin": "round"}
+                return [self._joined("line", paint, mark.values, next(self.fields))]
+            case Band():
+                ends = next(self.fields), next(self.fields)
+                if mark.strokes:
+                    return [self._layer("rule", {"color": mark.colour, "strokeWidth": 1.5}, *ends)]
+                paint = {"color": mark.colour, "opacity": mark.opacity}
+                return [self._joined("area", paint, mark.lower, *ends)]
+            case Bars():
+                paint = {"color": mark.colour, "opacity": mark.opacity}
+                return [self._bars(paint, mark.values, next(self.fields))]
+            case Points():
+                paint = {"size": mark.size, "opacity": 1, "strokeWidth": 1.5}
+                paint |= {"fill": "white", "stroke": mark.colour} if mark.hollow else {}
+                paint |= {} if mark.hollow else {"color": mark.colour, "filled": True}
+                return [self._layer("point", paint, next(self.fields))]
+            case Stack():
+                return self._stack(mark)
+            case Level():
+                paint = {"type": "rule", "color": mark.colour, "strokeDash": [3, 3]}
+                place = {"x": {"value": 0}, "x2": {"value": "width"}, "y": {"datum": mark.value}}
+                return [{"data": alt.InlineData([{}]), "mark": paint, "encoding": place}]
+        data = alt.InlineData([{"x": self._position(mark.position)}])
+        rule = {"type": "rule", "color": palette.GREY, "strokeWidth": 0.7}
+        text = {"type": "text", "text": mark.text, "dy": -7, "fontSize": 11, "color": palette.INK}
+        top = {"y": {"value": 0}}
+        return [
+            {"data": data, "mark": rule, "encoding": top | {"y2": {"value": "height"}}},
+            *([{"data": data, "mark": text, "encoding": top}] if mark.text else []),
+        ]
+
+    def _layer(self, shape: str, paint: Spec, y: str, y2: str | None = None) -> Spec:
+        encoding: Spec = {"y": {"field": y, "stack": None}}
+        encoding |= {"y2": {"field": y2}} if y2 else {}
+        mark = {"type": shape, "clip": self.panel.y_range is not None, **paint}
+        return {"mark": mark, "encoding": encoding}
+
+    def _joined(self, shape: str, paint: Spec, own: pd.Series, *fields: str) -> Spec:
+        """A line or area that breaks at its own gaps, but not at other marks' x values."""
+        layer = self._layer(shape, paint, *fields)
+        if (
+            not own.dropna().size
+            or own.loc[own.first_valid_index() : own.last_valid_index()].hasnans
+        ):
+            layer["mark"]["invalid"] = "break-paths-filter-domains"
+        else:
+            layer["mark"]["invalid"] = "filter"
+        return layer
+
+    def _bars(self, paint: Spec, own: pd.Series, y: str, y2: str | None = None) -> Spec:
+        if self.kind == "names":
+            return self._layer("bar", paint, y, y2)
+        layer = self._layer("rect", paint, y, y2)
+        layer["encoding"].setdefault("y2", {"value": "height"} if self.panel.log else {"datum": 0})
+        places = self.x[self.frame.index.isin(own.index)]
+        return self._widened(layer, self._spacing(places) * (0.4 if len(places) < 200 else 0.5))
+
+    def _widened(self, layer: Spec, half: float) -> Spec:
+        layer.setdefault("transform", []).extend(
+            {"calculate": f"datum.x + {shift:.15g}", "as": name}
+            for name, shift in (("left", -half), ("right", half))
+        )
+        layer["encoding"] |= {"x": {"field": "left"}, "x2": {"field": "right"}}
+        return layer
+
+    def _stack(self, mark: Stack) -> list[Spec]:
+        layers, below = [], "0"
+        for i, (_, values) in enumerate(mark.values.items()):
+            field = next(self.fields)
+            above = f"{below} + datum.{field}"
+            paint = {"color": mark.colours[i % len(mark.colours)], "opacity": 0.9}
+            if mark.bars:
+                layer = self._bars(paint, values, "above", "below")
+            else:
+                layer = self._layer("area", paint | {"invalid": "filter"}, "above", "below")
+            layer.setdefault("transform", []).extend(
+                [
+                    {"calculate": f"isValid(datum.{field}) ? {above} : null", "as": "above"},
+                    {"calculate": below, "as": "below"},
+                ]
+            )
+            layers.append(layer)
+            below = above
+        return layers
+
+    def _tooltip(self) -> Spec:
+        """An invisible column for each x, which lists the values that it has."""
+        panel = self.panel
+        heading = {
+            "dates": "utcFormat(datum.x, '%A %-d. %B %Y')",
+            "numbers": "format(datum.x, ',~f')",
+            "names": "datum.name",
+        }[self.kind]
+        shown = [f"{{title: {heading}}}"]
+        uses = Counter(label for label, _ in panel.columns)
+        labels = [(i, label) for i, (label, _) in enumerate(panel.columns) if uses[label] == 1]
+        labels = [(i, label) for i, label in labels if label][:_LONGEST_TOOLTIP]
+        for i, label in labels:
+            entry = f"{{{_literal(label)}: format(datum.v{i}, '{self._number_format()}')}}"
+            shown.append(f"(isValid(datum.v{i}) ? {entry} : {{}})")
+        mark = {"type": "rect", "opacity": 0, "tooltip": {"expr": f"merge({', '.join(shown)})"}}
+        encoding = {"y": {"value": 0}, "y2": {"value": "height"}}
+        layer = {"name": TOOLTIP_LAYER, "mark": mark, "encoding": encoding}
+        return layer if self.kind == "names" else self._widened(layer, self.step / 2)
+
+    def _number_format(self) -> str:
+        decimals = self.panel.decimals
+        if self.panel.percent:
+            return f",.{1 if decimals is None else decimals}%"
+        if decimals is None:
+            largest = np.nanmax(np.abs(self.frame.to_numpy()), initial=0)
+            decimals = 0 if largest >= 50 else 1 if largest >= 5 else 2
+        return f",.{decimals}~f"
+
+    def _position(self, position: dt.date | float) -> float:
+        return day_number(position) * _DAY if isinstance(position, dt.date) else position
+
+
+def _encoding(layer: Spec) -> alt.FacetedEncoding:
+    return alt.FacetedEncoding(**layer["encoding"])
+
+
+def _literal(text: str) -> str:
+    """Text as a string in a Vega expression, with nothing in it that could end the string."""
+    escaped = "".join(c if c.isalnum() or c in " ,.%-–()" else _unicode_escape(c) for c in text)
+    # The trailing space keeps a label such as "title" or "constructor" from meaning something.
+    return f"'{escaped} '"
+
+
+def _unicode_escape(character: str) -> str:
+    units = character.encode("utf-16-be", "replace").hex()
+    return "".join(f"\\u{units[i : i + 4]}" for i in range(0, len(units), 4))

@@ -1,0 +1,110 @@
+"""The notebooks' cells, gathered into numbered sections.
+
+A ``## Heading`` names a section, and the same heading in several notebooks is one section. A
+``### Heading`` starts a subsection. Where a heading's code cells show nothing, the heading and its
+text are left out. What comes before a notebook's first section is for the analyst alone.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+
+from nbformat import NotebookNode
+
+from covidmod.report.export.outputs import Content, blocks_of
+from covidmod.report.outline import FRONT_PAGE, SECTIONS
+
+_HEADING_OR_FENCE = re.compile(r"^```.*?^```|^(#{1,3}) +([^\n]+?) *$", re.MULTILINE | re.DOTALL)
+_HIDDEN_TAGS = {"parameters", "injected-parameters", "remove_cell", "remove-cell"}
+
+
+@dataclass
+class Part:
+    """What stands under one heading. The title is empty directly under a section's heading."""
+
+    section: str
+    title: str = ""
+    blocks: list[Content] = field(default_factory=list)
+    has_code: bool = False
+    has_output: bool = False
+    number: str = ""
+
+
+@dataclass
+class Section:
+    title: str
+    parts: list[Part]
+    number: str = ""
+
+
+@dataclass
+class Document:
+    front: list[Part]
+    sections: list[Section]
+
+    def blocks(self, kind: str) -> Iterator[Content]:
+        for parts in (self.front, *(section.parts for section in self.sections)):
+            yield from (block for part in parts for block in part.blocks if block["type"] == kind)
+
+
+def parts_of(name: str, notebook_cells: Iterable[NotebookNode]) -> list[Part]:
+    """The parts of one notebook that have something to show."""
+    cells = [c for c in notebook_cells if not _HIDDEN_TAGS & set(c.metadata.get("tags", ()))]
+    headings = [h for c in cells if c.cell_type == "markdown" for h in _split(c.source) if h[0]]
+    # A notebook without sections is one, named by its title.
+    whole = not any(level == 2 for level, _ in headings)
+    title = next((text for level, text in headings if level == 1), name)
+    parts = [Part(title if whole else "")]
+    for cell in cells:
+        if cell.cell_type == "code" and cell.source.strip():
+            shown = blocks_of(cell)
+            parts[-1].blocks += shown
+            parts[-1].has_code = True
+            parts[-1].has_output |= bool(shown)
+        for level, text in _split(cell.source) if cell.cell_type == "markdown" else ():
+            if level == 0:
+                parts[-1].blocks.append({"type": "markdown", "text": text})
+            elif level > 1:
+                parts.append(Part(text) if level == 2 else Part(parts[-1].section, text))
+
+    kept = [part for part in parts if part.section and (part.has_output or not part.has_code)]
+    computed = {part.section for part in parts if part.has_code}
+    shown_in = {part.section for part in parts if part.has_output}
+    return [p for p in kept if p.blocks and (p.section in shown_in or p.section not in computed)]
+
+
+def assemble(parts: list[Part]) -> Document:
+    """Order the sections, and number them, their figures and their tables without gaps."""
+    grouped: dict[str, list[Part]] = {}
+    for part in parts:
+        grouped.setdefault(part.section, []).append(part)
+    front = grouped.pop(FRONT_PAGE, [])
+    order = [*SECTIONS[:-1], *(title for title in grouped if title not in SECTIONS), SECTIONS[-1]]
+    document = Document(front, [Section(t, grouped[t]) for t in order if t in grouped])
+
+    for number, section in enumerate(document.sections, 1):
+        section.number = str(number)
+        section.parts.sort(key=lambda part: bool(part.title))
+        for below, part in enumerate((part for part in section.parts if part.title), 1):
+            part.number = f"{number}.{below}"
+    uses: Counter[str] = Counter()
+    for kind in ("figure", "table"):
+        for number, block in enumerate(document.blocks(kind), 1):
+            uses[block["name"]] += 1
+            repeat = f"_{uses[block['name']]}" if uses[block["name"]] > 1 else ""
+            block |= {"number": number, "file": f"{block['name']}{repeat}.csv"}
+    return document
+
+
+def _split(markdown: str) -> Iterator[tuple[int, str]]:
+    """Headings with their level, and the text between them with level 0."""
+    start = 0
+    for match in _HEADING_OR_FENCE.finditer(markdown):
+        if match[1]:
+            if text := markdown[start : match.start()].strip():
+                yield 0, text
+            yield len(match[1]), match[2]
+            start = match.end()
+    if text := markdown[start:].strip():
+        yield 0, text

@@ -1,0 +1,124 @@
+"""Writing a report's HTML, PDF and CSV files from its executed notebooks."""
+
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from jinja2 import TemplateError
+from nbformat import NotebookNode
+
+from covidmod import __version__, norwegian
+from covidmod.cache import Cache
+from covidmod.config import Settings
+from covidmod.data.snapshot import Snapshot
+from covidmod.errors import CovidmodError
+from covidmod.report.csv_files import csv_text
+from covidmod.report.export import pictures
+from covidmod.report.export.document import Document, parts_of
+from covidmod.report.export.exporters import HtmlReportExporter, PdfReportExporter, join
+from covidmod.report.outline import NOTEBOOKS
+from covidmod.report.parts import take_tables
+from covidmod.report.remarks import remarks
+from covidmod.resources import bundled
+
+SYNTHETIC_NOTICE = "Syntetiske data. Tallene er oppdiktet og beskriver ingen virkelig epidemi."
+
+
+@dataclass(frozen=True)
+class Summary:
+    """What the manifest and the e-mail need from a report."""
+
+    news: list[str]
+    key_table: dict[str, Any]
+    warnings: list[str]
+    sections: list[str]
+
+
+class Export:
+    """Takes notebooks as they finish, and draws their charts while the others still run."""
+
+    def __init__(self, snapshot: Snapshot, settings: Settings) -> None:
+        self.snapshot, self.settings = snapshot, settings
+        self._worker = ThreadPoolExecutor(1)
+        self._script = self._worker.submit(pictures.vega_script, Cache(settings.store / "cache"))
+        self._notebooks: dict[str, NotebookNode] = {}
+        self._drawings: list[Future[None]] = []
+
+    def add(self, name: str, notebook: NotebookNode) -> None:
+        self._notebooks[name] = notebook
+        parts = parts_of(name, notebook.cells)
+        figures = (block for part in parts for block in part.blocks if block["type"] == "figure")
+        self._drawings += [self._worker.submit(pictures.draw, figure) for figure in figures]
+
+    def close(self) -> None:
+        """Stop drawing."""
+        self._worker.shutdown(cancel_futures=True)
+
+    def write(self, folder: Path) -> Summary:
+        try:
+            tables = take_tables(folder)
+            if "forecasts" not in tables:
+                raise CovidmodError(
+                    "No notebook saved a forecast. forecast.ipynb must call "
+                    'save_table(folder, "forecasts", forecast.table()).'
+                )
+            failures = tables.pop("warnings", pd.DataFrame({"warning": []}))["warning"].tolist()
+            for name, table in tables.items():
+                _write(folder / f"{name}.csv", csv_text(table))
+            for drawing in self._drawings:
+                drawing.result()
+            document = self._render(folder)
+            for block in (*document.blocks("figure"), *document.blocks("table")):
+                if block["csv"]:
+                    # With the byte-order mark, Excel shows the Norwegian headings right.
+                    _write(folder / "figures" / block["file"], "\ufeff" + block["csv"])
+        finally:
+            self.close()
+
+        news = _named(document, "bullets", "news")
+        key_table = _named(document, "table", "nokkeltall")
+        return Summary(
+            news=news.get("entries", []),
+            key_table={key: key_table.get(key, []) for key in ("columns", "rows")},
+            warnings=[note.english for note in remarks(self.snapshot, self.settings)] + failures,
+            sections=[section.title for section in document.sections],
+        )
+
+    def _render(self, folder: Path) -> Document:
+        report = self.settings.report
+        about = {
+            "title": report.title,
+            "subtitle": f"{norwegian.capitalised(report.disease)} i {report.area}",
+            "publisher": report.publisher,
+            "date": norwegian.date(self.snapshot.report_date),
+            "day": self.snapshot.report_date,
+            "notice": SYNTHETIC_NOTICE if self.snapshot.contents.synthetic else "",
+            "version": __version__,
+        }
+        resources = {"about": about, "vega": self._script.result()}
+        folders = [*filter(None, [self.settings.templates]), bundled("templates")]
+        order = [*NOTEBOOKS, *sorted(self._notebooks.keys() - set(NOTEBOOKS))]
+        joined = join({name: self._notebooks[name] for name in order if name in self._notebooks})
+        try:
+            pdf = self._worker.submit(
+                PdfReportExporter(folders).from_notebook_node, joined, resources
+            )
+            html, made = HtmlReportExporter(folders).from_notebook_node(joined, resources)
+            _write(folder / "rapport.html", html)
+            (folder / "rapport.pdf").write_bytes(pdf.result()[0])
+        except TemplateError as error:
+            place = getattr(error, "filename", None) or folders[0]
+            raise CovidmodError(f"{place}: the template is faulty: {error}. Mend it.") from error
+        document: Document = made["document"]
+        return document
+
+
+def _named(document: Document, kind: str, name: str) -> dict[str, Any]:
+    return next((block for block in document.blocks(kind) if block["name"] == name), {})
+
+
+def _write(path: Path, text: str) -> None:
+    path.parent.mkdir(exist_ok=True)
+    path.write_text(text, encoding="utf-8", newline="\n")

@@ -1,0 +1,112 @@
+"""The two nbconvert exporters. Both fill a template from the notebooks, joined as one."""
+
+import base64
+import json
+from collections.abc import Iterator, Mapping
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import typst
+from markupsafe import escape
+from nbconvert.exporters.templateexporter import TemplateExporter
+from nbconvert.preprocessors.base import Preprocessor
+from nbformat import NotebookNode
+from traitlets import default
+
+from covidmod.errors import CovidmodError
+from covidmod.report.export import markup
+from covidmod.report.export.document import assemble, parts_of
+from covidmod.report.export.pictures import FONT_FOLDER, draw
+
+
+def join(notebooks: Mapping[str, NotebookNode]) -> NotebookNode:
+    """Several notebooks as one, in which each cell knows where it came from."""
+    joined = nbformat.v4.new_notebook()
+    for name, notebook in notebooks.items():
+        for cell in notebook.cells:
+            own = {"id": f"c{len(joined.cells)}", "metadata": {**cell.metadata, "notebook": name}}
+            joined.cells.append(nbformat.from_dict({**cell, **own}))
+    return joined
+
+
+class Outline(Preprocessor):
+    """Turns the cells into numbered sections with drawn figures: the resource ``document``."""
+
+    def preprocess(
+        self, nb: NotebookNode, resources: dict[str, Any]
+    ) -> tuple[NotebookNode, dict[str, Any]]:
+        notebooks = groupby(nb.cells, lambda cell: cell.metadata.get("notebook", ""))
+        document = assemble([part for name, cells in notebooks for part in parts_of(name, cells)])
+        for figure in document.blocks("figure"):
+            draw(figure)
+        resources["document"] = document
+        return nb, resources
+
+
+class _ReportExporter(TemplateExporter):
+    """Looks for templates in the given folders alone: nbconvert's own load scripts from a CDN."""
+
+    def __init__(self, template_file: str, folders: list[Path]) -> None:
+        super().__init__(template_file=template_file, template_paths=[str(f) for f in folders])
+        self.register_preprocessor(Outline(), enabled=True)
+
+    @default("default_preprocessors")
+    def _no_preprocessors(self) -> list[str]:
+        return []
+
+    def _get_conf(self) -> dict[str, Any]:
+        return {}
+
+
+class HtmlReportExporter(_ReportExporter):
+    """One file that holds its own scripts, fonts and data."""
+
+    output_mimetype = "text/html"
+
+    def __init__(self, folders: list[Path]) -> None:
+        super().__init__("report.html.j2", folders)
+
+    def default_filters(self) -> Iterator[tuple[str, Any]]:
+        yield from super().default_filters()
+        yield "plain", lambda text: str(escape(text))
+        yield "markdown", markup.markdown_html
+        yield "base64", lambda text: _base64(text.encode())
+        yield "script_json", lambda value: json.dumps(value).replace("<", "\\u003c")
+        yield "font", lambda name: _base64((FONT_FOLDER / name).read_bytes())
+
+
+class PdfReportExporter(_ReportExporter):
+    """Typst source from the template, compiled in this process."""
+
+    output_mimetype = "application/pdf"
+
+    def __init__(self, folders: list[Path]) -> None:
+        super().__init__("report.typ.j2", folders)
+        self.root = folders[0]
+
+    def default_filters(self) -> Iterator[tuple[str, Any]]:
+        yield from super().default_filters()
+        yield "plain", markup.typst_string
+        yield "markdown", markup.markdown_typst
+        yield "byte_list", lambda text: f"({','.join(map(str, base64.b64decode(text)))},)"
+
+    def from_notebook_node(  # type: ignore[override]
+        self, nb: NotebookNode, resources: dict[str, Any] | None = None, **kw: Any
+    ) -> tuple[bytes, dict[str, Any]]:
+        source, resources = super().from_notebook_node(nb, resources, **kw)
+        try:
+            pdf = typst.compile(
+                source.encode(),
+                root=str(self.root),
+                font_paths=[str(FONT_FOLDER)],
+                ignore_system_fonts=True,
+            )
+        except typst.TypstError as error:
+            raise CovidmodError(f"{self.template_file} gives no PDF: {error}") from error
+        return pdf, resources
+
+
+def _base64(content: bytes) -> str:
+    return base64.b64encode(content).decode()

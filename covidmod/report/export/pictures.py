@@ -1,0 +1,56 @@
+"""Charts as SVG, and the script that makes them interactive, both without a browser or network."""
+
+import json
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import Any
+
+import font_source_sans_pro
+import numpy as np
+import vl_convert
+
+from covidmod.cache import Cache
+from covidmod.errors import CovidmodError
+from covidmod.report.charts.theme import TOOLTIP_LAYER
+
+FONT_FOLDER = Path(font_source_sans_pro.__file__).parent / "files"
+# The text width of a page, and the space between panels, in CSS pixels.
+PAGE_WIDTH = 660
+GAP = 14
+
+
+def draw(figure: dict[str, Any]) -> None:
+    """Give each of a figure's charts its ``svg``, as wide as it is on a page."""
+    width = (PAGE_WIDTH + GAP) // figure["columns"] - GAP
+    for panel in (panel for panel in figure["panels"] if "spec" in panel):
+        spec = panel["spec"]
+        # An analyst's own chart keeps the size that it was given.
+        panel["fluid"] = spec.get("autosize", {}) == {"type": "fit-x", "contains": "padding"}
+        if panel["fluid"] and "layer" in spec:
+            layers = [layer for layer in spec["layer"] if layer.get("name") != TOOLTIP_LAYER]
+            spec = spec | {"width": width, "layer": layers}
+        try:
+            panel["svg"] = _svg(json.dumps(spec))
+        except ValueError as error:
+            name = figure["name"] or figure["caption"]
+            raise CovidmodError(f"The figure {name!r} cannot be drawn: {error}") from error
+
+
+def vega_script(store: Cache) -> str:
+    """Vega, Vega-Lite and Vega-Embed in one script. Bundling them takes a second or two."""
+
+    def bundle() -> dict[str, Any]:
+        return {"script": np.frombuffer(vl_convert.javascript_bundle(None).encode(), np.uint8)}
+
+    return store.get(("vega", vl_convert.__version__), bundle)["script"].tobytes().decode()
+
+
+@lru_cache(maxsize=512)
+def _svg(spec: str) -> str:
+    _register_fonts()
+    return vl_convert.vegalite_to_svg(spec, allowed_base_urls=[])
+
+
+@cache
+def _register_fonts() -> None:
+    vl_convert.register_font_directory(str(FONT_FOLDER))

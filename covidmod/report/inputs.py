@@ -1,0 +1,172 @@
+"""A report's own copy of its snapshot and settings, from which its notebooks start.
+
+A line list is never copied, and nor is anything counted from it. It is read again from where it
+was, and must have the same hash.
+"""
+
+import datetime as dt
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from covidmod.cache import Cache
+from covidmod.config import Settings, load_settings
+from covidmod.config.loading import FILE_NAME
+from covidmod.data.archive import Archive
+from covidmod.data.area import focus, settings_for
+from covidmod.data.contents import Contents
+from covidmod.data.events import Event
+from covidmod.data.folder import load_archive, load_linelist
+from covidmod.data.hierarchy import with_parent_sums
+from covidmod.data.history import History, Source
+from covidmod.data.linelist import LineList
+from covidmod.data.locations import Location
+from covidmod.data.snapshot import Snapshot
+from covidmod.days import as_date
+from covidmod.errors import InputError
+from covidmod.notes import Note
+from covidmod.storage import read_json, sha256, write_json
+
+FORMAT_VERSION = 1
+FOLDER = "inputs"
+FILE = f"{FOLDER}/inputs.json"
+_COLUMNS = {"days": np.int64, "published": np.int64, "values": np.float64}
+_PATHS = ("data", "out", "notebooks", "templates")
+
+
+def save_inputs(
+    folder: Path,
+    archive: Archive,
+    report_date: dt.date,
+    settings: Settings,
+    location: str | None = None,
+) -> None:
+    """Store all that ``archive`` knew on the report date, for the main area or for one other."""
+    contents = archive.as_of(report_date).contents
+    public = [h for h in contents.histories.values() if not h.source.private]
+    paths = {n: str(p.absolute()) for n in _PATHS if (p := getattr(settings, n))}
+    description = {
+        "report_date": report_date.isoformat(),
+        "location": location,
+        "settings": settings.model_dump(mode="json", exclude={"mail"}, exclude_unset=True) | paths,
+        "series": [
+            {"key": key, "source": asdict(h.source), "reconstructed": h.reconstructed}
+            | {"rows": None if h.source.private else len(h)}
+            for key, h in contents.histories.items()
+        ],
+        "locations": {code: asdict(place) for code, place in contents.locations.items()},
+        "events": [
+            asdict(event) | {"start": str(event.start), "known": str(event.known)}
+            for event in contents.events
+        ],
+        "linelist": contents.linelist
+        and {"file": contents.linelist.file, "sha256": contents.linelist.sha256},
+        "files": dict(contents.files),
+        "notes": contents.notes,
+        "synthetic_seed": contents.synthetic_seed,
+    }
+    write_json(folder / FILE, description, FORMAT_VERSION)
+    columns = {
+        name: np.concatenate([np.empty(0, kind), *(getattr(h, name) for h in public)])
+        for name, kind in _COLUMNS.items()
+    }
+    pq.write_table(pa.table(columns), folder / FOLDER / "series.parquet", compression="zstd")
+
+
+def open_inputs(folder: Path | str = ".", report_date: str = "") -> tuple[Snapshot, Settings]:
+    """The snapshot and settings that a notebook works on.
+
+    In a report's folder they are that report's own. Anywhere else, or for another date, they come
+    from the workspace's input files.
+    """
+    folder = Path(folder)
+    stored = read_json(folder / FILE, FORMAT_VERSION) if (folder / FILE).is_file() else {}
+    if stored and report_date in ("", stored["report_date"]):
+        settings, report_date = Settings(**stored["settings"]), stored["report_date"]
+        archive = _cached(_contents(folder, stored, settings), settings)
+    else:
+        archive, settings = open_archive(folder)
+    if stored.get("location"):
+        archive = focus(archive, stored["location"])
+    area = archive.contents.area
+    return archive.as_of(report_date or None), settings_for(area, settings) if area else settings
+
+
+def open_archive(folder: Path | str = ".") -> tuple[Archive, Settings]:
+    """The input files as they are now, under a report's settings or the nearest covidmod.toml."""
+    folder = Path(folder).resolve()
+    if (folder / FILE).is_file():
+        settings = Settings(**read_json(folder / FILE, FORMAT_VERSION)["settings"])
+    else:
+        files = (place / FILE_NAME for place in (folder, *folder.parents[:2]))
+        if not (file := next((file for file in files if file.is_file()), None)):
+            return load_archive(Settings()), Settings()
+        settings = load_settings(file)
+    return _cached(load_archive(settings).contents, settings), settings
+
+
+def _cached(contents: Contents, settings: Settings) -> Archive:
+    return Archive(replace(contents, cache=Cache(settings.store / "cache")))
+
+
+def relocate_inputs(folder: Path, settings: Settings) -> None:
+    """Point a copy of the inputs at the workspace as it lies now, in case it has been moved."""
+    stored = read_json(folder / FILE, FORMAT_VERSION)
+    stored["settings"]["out"] = str(settings.out.absolute())
+    if settings.data and stored["settings"].get("data"):
+        stored["settings"]["data"] = str(settings.data.absolute())
+    write_json(folder / FILE, stored, FORMAT_VERSION)
+
+
+def _contents(folder: Path, stored: dict[str, Any], settings: Settings) -> Contents:
+    with pq.ParquetFile(folder / FOLDER / "series.parquet") as file:
+        table = file.read()
+    days, published, values = (table[name].to_numpy() for name in _COLUMNS)
+    locations = {code: Location(**place) for code, place in stored["locations"].items()}
+    linelist = _linelist(stored, settings, locations)
+    counted = {}
+    if linelist and any(series["rows"] is None for series in stored["series"]):
+        counted = with_parent_sums(linelist.histories(), locations)
+
+    histories, start = {}, 0
+    for series in stored["series"]:
+        key = name, place = tuple(series["key"])
+        if series["rows"] is None:
+            histories[name, place] = counted[key]
+            continue
+        rows = slice(start, start := start + series["rows"])
+        source = Source(**series["source"])
+        histories[name, place] = History(
+            days[rows], published[rows], values[rows], source, series["reconstructed"]
+        )
+    events = tuple(
+        Event(
+            **event
+            | {"start": as_date(event["start"]), "known": as_date(event["known"])}
+            | {"equations": tuple(event["equations"])}
+        )
+        for event in stored["events"]
+    )
+    notes = tuple(Note(*note) for note in stored["notes"])
+    return Contents(
+        histories, locations, events, linelist, stored["files"], notes, stored["synthetic_seed"]
+    )
+
+
+def _linelist(
+    stored: dict[str, Any], settings: Settings, locations: dict[str, Location]
+) -> LineList | None:
+    if not stored["linelist"]:
+        return None
+    if settings.data:
+        path = settings.data / stored["linelist"]["file"]
+        if not path.is_file() or sha256(path) != stored["linelist"]["sha256"]:
+            raise InputError(
+                f"{path} is not the line list that the report of {stored['report_date']} was made "
+                "from, and a line list is never copied. Put that day's file back."
+            )
+    return load_linelist(settings, locations)

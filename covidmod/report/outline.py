@@ -1,0 +1,70 @@
+"""Which notebooks a report is made from, and which sections its data allow."""
+
+from pathlib import Path
+
+from covidmod.config import Settings
+from covidmod.data.snapshot import Snapshot
+from covidmod.notes import Note
+from covidmod.resources import bundled
+
+FRONT_PAGE = "Forside"
+LINE_LIST_SECTIONS = ("Estimert antall innleggelser", "Øvrige resultater")
+REGIONS_SECTION = "Fylker og kommuner"
+# A notebook's own sections come before the last of these.
+SECTIONS = (
+    "Bakgrunn",
+    "Registrerte positive tester",
+    "Framskrivninger",
+    LINE_LIST_SECTIONS[0],
+    REGIONS_SECTION,
+    "Treffsikkerhet",
+    LINE_LIST_SECTIONS[1],
+    "Modellbeskrivelse",
+)
+NOTEBOOKS = ("estimation", "forecast", "shortterm", "regions", "evaluation")
+# Shipped for analysts to explore with, and never part of a report.
+EXPLORATION = "explore"
+
+
+def notebooks_for(snapshot: Snapshot, settings: Settings) -> list[Path]:
+    """In report order. The workspace's notebooks replace built-in ones of the same name."""
+    folders = [bundled("notebooks"), *([settings.notebooks] if settings.notebooks else [])]
+    found = {
+        path.stem: path
+        for folder in folders
+        for path in sorted(folder.glob("*.ipynb"))
+        if not path.name.startswith((".", "_", "Untitled"))
+    }
+    needed = {"shortterm": snapshot.linelist is not None, "regions": _has_areas(snapshot)}
+    names = [*NOTEBOOKS, *sorted(found.keys() - set(NOTEBOOKS))]
+    return [found[name] for name in names if name in found and needed.get(name, True)]
+
+
+def sections_for(snapshot: Snapshot) -> list[str]:
+    absent = [] if snapshot.linelist else list(LINE_LIST_SECTIONS)
+    if snapshot.linelist and "admission_date" not in snapshot.linelist.rows:
+        absent.append(LINE_LIST_SECTIONS[0])
+    if not _has_areas(snapshot):
+        absent.append(REGIONS_SECTION)
+    return [section for section in SECTIONS if section not in absent]
+
+
+def missing_parts(snapshot: Snapshot) -> list[Note]:
+    """The kinds of data that the report has to do without."""
+    wanted = {
+        Note("admissions", "nye innleggelser"): snapshot.has("admissions"),
+        Note("occupied beds", "inneliggende pasienter"): snapshot.has("beds"),
+        Note("vaccination", "vaksinasjon"): snapshot.has("vaccination"),
+        Note("local areas", "lokale tall"): _has_areas(snapshot),
+        Note("a line list", "individdata (innleggelser etter alder og vaksinestatus)"): bool(
+            snapshot.linelist
+        ),
+    }
+    return [part for part, present in wanted.items() if not present]
+
+
+def _has_areas(snapshot: Snapshot) -> bool:
+    area = snapshot.contents.area
+    if area and area.population:
+        return True
+    return any(snapshot.places(name) for name in ("cases", "admissions", "beds"))

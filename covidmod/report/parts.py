@@ -1,0 +1,31 @@
+"""Tables that notebooks hand over, and that become the report folder's CSV files."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from covidmod.storage import replacing
+
+_FOLDER = "parts"
+
+
+def save_table(folder: Path | str, name: str, table: pd.DataFrame | None, part: str = "") -> None:
+    """Have ``table`` published as ``NAME.csv``. Tables with one name but their own ``part`` are
+    joined, so that several notebooks can add to one file. None, or no rows, adds nothing."""
+    if table is not None and len(table):
+        with replacing(Path(folder, _FOLDER, name, f"_{part}.parquet"), durable=False) as scratch:
+            table.to_parquet(scratch, index=False)
+
+
+def take_tables(folder: Path) -> dict[str, pd.DataFrame]:
+    """The saved tables by name, joined. Their files are removed."""
+    tables = {}
+    for place in sorted((folder / _FOLDER).glob("*")):
+        files = sorted(place.glob("*.parquet"))
+        tables[place.name] = pd.concat([pd.read_parquet(f) for f in files], ignore_index=True)
+        for file in files:
+            file.unlink()
+        place.rmdir()
+    if tables:
+        (folder / _FOLDER).rmdir()
+    return tables

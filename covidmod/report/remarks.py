@@ -1,0 +1,115 @@
+"""What the reader and the operator should know about a snapshot's data."""
+
+import datetime as dt
+
+import numpy as np
+
+from covidmod import norwegian
+from covidmod.config import Settings
+from covidmod.data.observed import DAILY_COUNTS, Observed
+from covidmod.data.repairs import interpolate
+from covidmod.data.snapshot import Snapshot
+from covidmod.models.bridging import bridge
+from covidmod.models.paths import TARGETS
+from covidmod.notes import Note
+
+SERIES_NAMES = {
+    "cases": "tilfeller",
+    "admissions": "nye innleggelser",
+    "beds": "inneliggende pasienter",
+    "icu_admissions": "nye intensivinnleggelser",
+    "registered": "tilfeller etter registreringsdato",
+    "vaccination": "vaksinasjonsdekning",
+    "positive_tests": "positive prøver",
+    "negative_tests": "negative prøver",
+    "cases_by_age": "tilfeller etter alder",
+}
+# Repairs older than this no longer bear on the forecast.
+_RECENT = dt.timedelta(days=28)
+
+
+def remarks(snapshot: Snapshot, settings: Settings) -> list[Note]:
+    return [*main_remarks(snapshot, settings), *other_remarks(snapshot)]
+
+
+def main_remarks(snapshot: Snapshot, settings: Settings) -> list[Note]:
+    """Those for the front page: series that are reconstructed, stale, ended or suspect."""
+    present = [snapshot.observed(target) for target in TARGETS if snapshot.has(target)]
+    notes = []
+    if snapshot.contents.synthetic:
+        notes.append(Note("The data are synthetic.", "Alle tall er fra en syntetisk epidemi."))
+    if names := [s.name for s in present if s.history.reconstructed and not s.has_ended]:
+        notes.append(
+            Note(
+                f"Reconstructed from later, final values: {', '.join(names)}.",
+                f"Tallene for {norwegian.listing([SERIES_NAMES[name] for name in names])} er "
+                "rekonstruert fra senere, endelige tall, og kan avvike fra dem som forelå på "
+                "rapportdatoen.",
+            )
+        )
+    for seen in present:
+        name, last = SERIES_NAMES[seen.name], norwegian.date(seen.last_day)
+        if seen.has_ended:
+            notes.append(
+                Note(
+                    f"The series of {seen.name} ended on {seen.last_day} and is not forecast.",
+                    f"Tallene for {name} sluttet {last}. De vises som historikk og framskrives ikke.",
+                )
+            )
+        elif seen.unknown_days > max(seen.history.source.incomplete_days, 2) + 1:
+            notes.append(
+                Note(
+                    f"The series of {seen.name} is stale: it stops on {seen.last_day}.",
+                    f"Det mangler tall for {name} etter {last}, så anslagene er ekstra usikre.",
+                )
+            )
+        elif looks_incomplete(seen, settings.forecast.holidays):
+            notes.append(
+                Note(
+                    f"The last days of {seen.name} in {seen.history.source.file} look incomplete. "
+                    f"If they are, raise incomplete_days under [files.{seen.name}].",
+                    f"De siste dagene har uventet få {name}. Skyldes det forsinket "
+                    "rapportering, er framskrivningene for lave.",
+                )
+            )
+    return notes
+
+
+def other_remarks(snapshot: Snapshot) -> list[Note]:
+    """Recent repairs, and what was noticed while the files were read."""
+    notes = []
+    for seen in (snapshot.observed(target) for target in TARGETS if snapshot.has(target)):
+        name = SERIES_NAMES[seen.name]
+        if seen.corrections:
+            count, last = len(seen.corrections), seen.corrections[-1]
+            notes.append(
+                Note(
+                    f"Negative corrections of {seen.name} ({count}, the last on {last}) were "
+                    "absorbed into earlier days.",
+                    f"Negative korreksjoner av {name} ({norwegian.count(count, 'dag', 'dager')}, "
+                    f"sist {norwegian.date(last)}) er trukket fra dagene før.",
+                )
+            )
+        if seen.pauses and seen.pauses[-1] > snapshot.origin - _RECENT:
+            notes.append(
+                Note(
+                    f"Zeros in {seen.name} (the last from {seen.pauses[-1]}) were taken as days "
+                    "without reporting, and share the catch-up day that follows.",
+                    f"Dager uten {name} (sist fra {norwegian.date(seen.pauses[-1])}) er tolket som "
+                    "opphold i rapporteringen. Det som ble meldt etterpå, er fordelt på dagene.",
+                )
+            )
+    return [*notes, *snapshot.contents.notes]
+
+
+def looks_incomplete(seen: Observed, holidays: str) -> bool:
+    """Whether the last day or two are far below what the days before them suggest."""
+    if seen.name not in DAILY_COUNTS or seen.has_versions:
+        return False
+    values = interpolate(seen.values[: len(seen.values) - seen.unknown_days])
+    if len(values) < 28:
+        return False
+    expected, errors = bridge(values[:-2], seen.first, 2, is_level=False, holidays=holidays)
+    shortfall = np.log1p(expected) - np.log1p(values[-2:])
+    usual = np.maximum(1.5 * np.median(np.abs(errors), axis=0), 1 / np.sqrt(1 + expected))
+    return bool(shortfall[-1] > max(3 * usual[-1], np.log(1.5)))
