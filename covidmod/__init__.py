@@ -1,3 +1,44 @@
-"""A daily epidemic situation report with forecasts of cases, admissions and beds."""
+"""A daily epidemic situation report with forecasts of cases, admissions and beds.
+
+The names in ``__all__`` are the public API, described in docs/api.md. They are imported on first
+use, so that the command line starts at once.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from covidmod.api import fit, load, plot, score
+    from covidmod.config import Scenario, Settings, load_settings
+    from covidmod.errors import CovidmodError, InputError
+    from covidmod.models.forecast import forecast
 
 __version__ = "0.1.0"
+__all__ = [
+    "CovidmodError",
+    "InputError",
+    "Scenario",
+    "Settings",
+    "fit",
+    "forecast",
+    "load",
+    "load_settings",
+    "plot",
+    "score",
+]
+_HOMES = {
+    **dict.fromkeys(("CovidmodError", "InputError"), "errors"),
+    **dict.fromkeys(("Scenario", "Settings", "load_settings"), "config"),
+    **dict.fromkeys(("fit", "load", "plot", "score"), "api"),
+    "forecast": "models.forecast",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module 'covidmod' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"covidmod.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,17 +1,20 @@
 """One report date's forecast from several models. The daily run and the backtest share it."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from covidmod.config import Settings
+from covidmod.config import Scenario, Settings
 from covidmod.data.locations import TOTAL
 from covidmod.data.snapshot import Snapshot
-from covidmod.errors import CovidmodError
+from covidmod.errors import CovidmodError, InputError
 from covidmod.models.paths import COLUMNS, Paths
+from covidmod.models.protocol import COEFFICIENT_COLUMNS
 from covidmod.models.registry import HEADLINE, MODELS, get_model
+from covidmod.models.scenarios import scenario_paths
 from covidmod.models.simulation import ModelFailure, ModelRun, run_model
+from covidmod.models.structural.system import SystemFit
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -19,6 +22,7 @@ class Forecast:
     """The models that ran, by name, and why the others did not."""
 
     snapshot: Snapshot
+    settings: Settings
     runs: dict[str, ModelRun]
     failures: dict[str, str]
 
@@ -29,9 +33,18 @@ class Forecast:
         return f"<p>{self.headline_name}</p>{self.headline._repr_html_()}"
 
     def __getitem__(self, model: str) -> Paths:
+        return self._run(model).paths
+
+    def only(self, model: str) -> "Forecast":
+        """With one model alone, which is then the headline."""
+        return replace(self, runs={model: self._run(model)}, failures={})
+
+    def _run(self, model: str) -> ModelRun:
         if model in self.failures:
             raise CovidmodError(f"The model {model} failed. {self.failures[model]}")
-        return self.runs[model].paths
+        if model not in self.runs:
+            raise InputError(f"The model {model!r} was not run. Choose from {', '.join(self.runs)}.")
+        return self.runs[model]
 
     @property
     def headline_name(self) -> str:
@@ -43,6 +56,15 @@ class Forecast:
     def headline(self) -> Paths:
         return self[self.headline_name]
 
+    def equations(self, model: str = "covidmod") -> SystemFit | None:
+        """The fitted equations of ``covidmod`` or ``covidmod-str``, if that model ran."""
+        fit = self.runs[model].fit if model in self.runs else None
+        return fit if isinstance(fit, SystemFit) else None
+
+    def scenario(self, scenario: Scenario) -> Paths:
+        """The headline's paths under a what-if assumption. They are no forecast."""
+        return scenario_paths(self.snapshot, self.settings, self.headline, scenario)
+
     def table(self) -> pd.DataFrame:
         """The rows of ``forecasts.csv``."""
         area = self.snapshot.contents.area
@@ -52,6 +74,8 @@ class Forecast:
     def coefficients(self) -> pd.DataFrame:
         """The rows of ``coefficients.csv``."""
         tables = {name: run.fit.coefficients() for name, run in self.runs.items()}
+        if not tables:
+            return pd.DataFrame(columns=["model_id", *COEFFICIENT_COLUMNS])
         return pd.concat(tables, names=["model_id"]).reset_index(0).reset_index(drop=True)
 
 
@@ -59,7 +83,8 @@ def forecast(
     snapshot: Snapshot, settings: Settings | None = None, models: Iterable[str] | None = None
 ) -> Forecast:
     """Run ``models``, by default all that the data allow. One that fails is named, not replaced."""
-    chosen = [get_model(name, settings or Settings()) for name in models or MODELS]
+    settings = settings or Settings()
+    chosen = [get_model(name, settings) for name in models or MODELS]
     runs, failures = {}, {}
     for model in chosen:
         if model.applies_to(snapshot):
@@ -69,4 +94,4 @@ def forecast(
                 failures[model.name] = str(failure)
         elif models:
             failures[model.name] = "The input lacks the data that it needs."
-    return Forecast(snapshot, runs, failures)
+    return Forecast(snapshot, settings, runs, failures)

@@ -1,9 +1,11 @@
 """The critical number k: 13 times the feedback from recent cases. Above 1, growth is explosive."""
 
+import datetime as dt
+
 import numpy as np
 import pandas as pd
 
-from covidmod.days import Floats, date_index
+from covidmod.days import Floats, date_index, day_number
 from covidmod.models.structural.equation import DAYS_FOR_A_STEP, FEEDBACK_DAYS
 from covidmod.models.structural.regression import Regression, regress
 from covidmod.models.structural.system import SystemFit
@@ -20,8 +22,10 @@ def critical_number(fit: SystemFit) -> pd.DataFrame:
     return pd.DataFrame(table, date_index(line.first + days[0], len(days)))
 
 
-def critical_number_refitted(fit: SystemFit, *, rolling: bool, every: int = 7) -> pd.DataFrame:
-    """k on the last day of shorter samples: each from the start, or the last eight weeks.
+def critical_number_refitted(
+    fit: SystemFit, *, rolling: bool, since: dt.date = dt.date.min
+) -> pd.DataFrame:
+    """Weekly k on the last day of shorter samples: each from the start, or the last eight weeks.
 
     A rolling fit has one feedback for its whole window, and so needs no events.
     """
@@ -29,7 +33,8 @@ def critical_number_refitted(fit: SystemFit, *, rolling: bool, every: int = 7) -
     design, outcome = equation.regression.design, equation.regression.outcome
     loadings = _loadings(fit)[equation.sample]
     plain = np.array([term.modifier is None for term in equation.terms])
-    ends = np.arange(len(outcome), ROLLING_DAYS - 1, -every)[::-1]
+    ends = np.arange(len(outcome), ROLLING_DAYS - 1, -7)[::-1]
+    ends = ends[fit.timeline.days[equation.sample[ends - 1]] >= day_number(since)]
     rows = []
     for end in ends:
         days = slice(end - ROLLING_DAYS if rolling else 0, end)

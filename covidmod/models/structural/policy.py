@@ -106,11 +106,9 @@ class PolicyFit(SystemFit):
         dates = date_index(self.timeline.first + POLICY_DELAY, len(beds))
         return pd.Series(tightness(beds, *self.shape), dates).dropna()
 
-    def draw_parameters(
-        self, paths: int, rng: np.random.Generator, scenario: Scenario | None
-    ) -> Parameters:
+    def draw_parameters(self, paths: int, rng: np.random.Generator) -> Parameters:
         """Draw the shape, and then the linear coefficients around their best values for it."""
-        drawn, _ = super().draw_parameters(paths, rng, scenario)
+        drawn, _ = super().draw_parameters(paths, rng)
         # θ is drawn on the log scale, since its standard error is often as large as itself.
         units = np.array([self.shape[0], 1])
         noise = normal_draws(self.covariance[-2:, -2:] / np.outer(units, units), _SHAPES_DRAWN, rng)
@@ -120,9 +118,12 @@ class PolicyFit(SystemFit):
         best = self.profile.solve(*shapes)[1]
         drawn["cases"] += best[:, which] - self.equations["cases"].regression.estimate[:, None]
         steepness, threshold = shapes[:, which]
-        if scenario and scenario.threshold is not None:
-            threshold = threshold + scenario.threshold - self.shape[1]
         return drawn, {"steepness": steepness, "threshold": threshold}
+
+    def shape_under(self, scenario: Scenario, drawn: dict[str, Floats]) -> dict[str, Floats]:
+        if scenario.threshold is None:
+            return drawn
+        return drawn | {"threshold": drawn["threshold"] + scenario.threshold - self.shape[1]}
 
 
 @dataclass(frozen=True)

@@ -102,11 +102,17 @@ class SystemFit:
         values = series["admissions"][LEAD_IN:, 0]
         return pd.Series(values, date_index(line.first + first, len(values)))
 
-    def draw_parameters(
-        self, paths: int, rng: np.random.Generator, scenario: Scenario | None
-    ) -> Parameters:
+    def draw_parameters(self, paths: int, rng: np.random.Generator) -> Parameters:
         """Each equation's coefficients × paths, and any non-linear parameters."""
         return {t: e.regression.draw(paths, rng) for t, e in self.equations.items()}, {}
+
+    def shape_under(self, scenario: Scenario, drawn: dict[str, Floats]) -> dict[str, Floats]:
+        """The non-linear parameters once a scenario has started."""
+        return drawn
+
+    def _start_of(self, scenario: Scenario) -> dt.date:
+        """A scenario never changes the past."""
+        return max(scenario.start or dt.date.min, self.timeline.snapshot.report_date)
 
     def _copies(self, base: int, length: int, paths: int) -> dict[str, Floats]:
         copies = {}
@@ -131,13 +137,15 @@ class SystemFit:
             shape: dict[str, Floats] = {}
             shocks = {target: np.zeros((length, 1)) for target in starts}
         else:
-            drawn, shape = self.draw_parameters(paths, rng, scenario)
+            drawn, shape = self.draw_parameters(paths, rng)
             shocks = self._shocks(length, paths, rng)
         state = State(series, np.cumsum(series["cases"], axis=0), shape)
         window = slice(base, base + length)
         weights = {t: self._weights(self.equations[t], drawn[t], window, scenario) for t in starts}
 
         for t in range(min(starts.values()), length):
+            if scenario and base + t == self.timeline.position(self._start_of(scenario)):
+                state.shape.update(self.shape_under(scenario, shape))
             for target in (target for target, start in starts.items() if t >= start):
                 value = np.zeros(paths)
                 for driver, weight in weights[target].items():
@@ -163,10 +171,8 @@ class SystemFit:
                 modifier = lagged(line.vaccination(*goal), term.vaccination_lag)
             if scenario and term.transmits:
                 factor = scenario.transmission if equation.target == "cases" else scenario.severity
-                start = max(scenario.start or dt.date.min, line.snapshot.report_date)
-                modifier = (1 + (factor - 1) * line.step(start)) * (
-                    1 if modifier is None else modifier
-                )
+                changed = 1 + (factor - 1) * line.step(self._start_of(scenario))
+                modifier = changed if modifier is None else changed * modifier
             if modifier is not None:
                 days = modifier[window]
                 weight = weight * (days[0] if days.min() == days.max() else days[:, None])

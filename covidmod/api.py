@@ -1,0 +1,76 @@
+"""The steps of the method that an analyst calls: load, fit, score and plot."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from covidmod.config import Scenario, Settings
+from covidmod.data.archive import Archive
+from covidmod.data.area import focus
+from covidmod.data.folder import load_archive
+from covidmod.data.snapshot import Snapshot
+from covidmod.errors import InputError
+from covidmod.evaluation import scores
+from covidmod.evaluation.truth import final_truth
+from covidmod.models.forecast import Forecast
+from covidmod.models.protocol import Fit
+from covidmod.models.registry import get_model
+from covidmod.models.simulation import fit_once
+from covidmod.report.blocks import Figure
+from covidmod.report.sections import common
+from covidmod.report.sections.scenarios import Scenarios
+
+
+def load(
+    data: Path | str | None = None, settings: Settings | None = None, location: str | None = None
+) -> Archive:
+    """The archive of an input folder: ``data``, that of ``settings``, or a synthetic epidemic.
+
+    With a ``location``, by name or code, that area takes the place of the whole.
+    """
+    settings = settings or Settings()
+    archive = load_archive(settings.model_copy(update={"data": Path(data)}) if data else settings)
+    return focus(archive, location) if location else archive
+
+
+def fit(snapshot: Snapshot, settings: Settings | None = None, model: str = "covidmod") -> Fit:
+    """One model fitted to a snapshot."""
+    chosen = get_model(model, settings or Settings())
+    if not chosen.applies_to(snapshot):
+        raise InputError(f"The input lacks the data that {model} needs. Choose another model.")
+    return fit_once(chosen, snapshot)
+
+
+def score(
+    forecasts: Forecast | Iterable[Forecast] | pd.DataFrame, archive: Archive
+) -> pd.DataFrame:
+    """One row per forecast whose outcome the archive has, with its error, WIS and coverage."""
+    if not isinstance(forecasts, pd.DataFrame):
+        several = [forecasts] if isinstance(forecasts, Forecast) else forecasts
+        forecasts = pd.concat([one.table() for one in several], ignore_index=True)
+    return scores.score(forecasts, final_truth(archive))
+
+
+def plot(
+    forecast: Forecast,
+    target: str | None = None,
+    *,
+    model: str | None = None,
+    scenarios: Sequence[Scenario] = (),
+) -> Figure:
+    """A fan chart of ``target``, or of every target, from ``model`` or the headline forecast."""
+    if model:
+        forecast = forecast.only(model)
+    available = common.targets_of(forecast.headline)
+    if target and target not in available:
+        raise InputError(f"There is no forecast of {target!r}. Choose from {', '.join(available)}.")
+    what_if = Scenarios(forecast, scenarios)
+    if what_if.failures:
+        raise InputError(next(iter(what_if.failures.values())))
+    panels = [
+        common.fan_panel(forecast, t, 6, *what_if.lines(t), title=common.TITLES[t], height=150)
+        for t in ([target] if target else available)
+    ]
+    label = common.model_label(forecast.headline_name, forecast.settings)
+    return Figure("framskrivning", f"{label}, {forecast.snapshot.report_date:%d.%m.%Y}.", panels)

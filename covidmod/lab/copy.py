@@ -1,0 +1,53 @@
+"""A working copy of a published report's notebooks and inputs."""
+
+import datetime as dt
+import shutil
+from itertools import count
+from pathlib import Path
+
+from covidmod.config import Settings
+from covidmod.data.locations import TOTAL
+from covidmod.errors import InputError
+from covidmod.published import MANIFEST, read_report, report_folders
+from covidmod.report import inputs
+from covidmod.report.outline import EXPLORATION
+from covidmod.resources import bundled
+from covidmod.storage import PARTIAL_SUFFIX, sha256
+
+
+def find_report(settings: Settings, day: dt.date | None, location: str | None) -> Path:
+    """The folder of the report for ``day``, or of the newest, for the main area or another."""
+    wanted = (location or TOTAL).casefold()
+    for folder in reversed(report_folders(settings.out)):
+        if day is None or folder.name.startswith(day.isoformat()):
+            report = read_report(folder)
+            if wanted in (report.location.casefold(), report.area.casefold()):
+                return folder
+    flags = (f" --date {day}" if day else "") + (f' --location "{location}"' if location else "")
+    raise InputError(f"{settings.out} has no such report. Make it with: covidmod run{flags}")
+
+
+def working_copy(report: Path, settings: Settings) -> Path:
+    """Copy a report to ``OUT/lab``, or find the copy made earlier. Edits are never overwritten."""
+    for number in count(1):
+        copy = settings.out / "lab" / (report.name + (f"-{number}" if number > 1 else ""))
+        if not copy.exists():
+            _copy(report, copy)
+        elif not (copy / MANIFEST).exists() or sha256(copy / MANIFEST) != sha256(report / MANIFEST):
+            # The date has been run again since this copy was made.
+            continue
+        break
+    inputs.relocate_inputs(copy, settings)
+    # A line list that has changed is better told here than in every notebook.
+    inputs.open_inputs(copy)
+    return copy
+
+
+def _copy(report: Path, copy: Path) -> None:
+    scratch = copy.with_name(f".{copy.name}{PARTIAL_SUFFIX}")
+    shutil.rmtree(scratch, ignore_errors=True)
+    shutil.copytree(report / inputs.FOLDER, scratch / inputs.FOLDER)
+    exploration = (bundled("notebooks") / EXPLORATION).glob("*.ipynb")
+    for file in (*exploration, *report.glob("*.ipynb"), report / MANIFEST):
+        shutil.copyfile(file, scratch / file.name)
+    scratch.rename(copy)

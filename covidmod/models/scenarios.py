@@ -1,0 +1,63 @@
+"""What-if paths: the headline forecast, changed as much as a structural model says it would be.
+
+The structural model runs with and without the scenario on the same random numbers. The ratio of
+its two means then scales the headline's own paths, so a scenario differs from the forecast by its
+assumption alone.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from covidmod.config import Scenario, Settings
+from covidmod.data.snapshot import Snapshot
+from covidmod.days import Floats
+from covidmod.errors import NotEnoughData
+from covidmod.models.paths import HORIZON, Paths
+from covidmod.models.simulation import fit_once, random_stream, run_model
+from covidmod.models.structural.linear import CovidMod
+from covidmod.models.structural.policy import CovidModSTR
+from covidmod.models.structural.system import SystemFit
+
+# Keeps the ratio of two means that are both near zero near one.
+_ALMOST_NONE = 0.1
+
+
+def scenario_paths(
+    snapshot: Snapshot, settings: Settings, headline: Paths, scenario: Scenario
+) -> Paths:
+    """Raises ``NotEnoughData`` if the equations cannot say what the scenario would do."""
+    linear = scenario.model_copy(update={"threshold": None})
+    ratios = [_ratios(CovidMod(settings), snapshot, linear)]
+    if scenario.threshold is not None:
+        policy = Scenario(name=scenario.name, start=scenario.start, threshold=scenario.threshold)
+        ratios.append(_ratios(CovidModSTR(settings), snapshot, policy))
+    values = {
+        target: paths * np.prod([ratio[target] for ratio in ratios], axis=0)
+        for target, paths in headline.values.items()
+        if all(target in ratio for ratio in ratios)
+    }
+    return replace(headline, values=values)
+
+
+def _ratios(model: CovidMod, snapshot: Snapshot, scenario: Scenario) -> dict[str, Floats]:
+    fit = fit_once(model, snapshot)
+    assert isinstance(fit, SystemFit)
+    terms = [term for equation in fit.equations.values() for term in equation.terms]
+    if scenario.vaccination_target is not None and all(t.vaccination_lag is None for t in terms):
+        raise NotEnoughData(
+            f"The scenario {scenario.name!r} needs a vaccination series that has risen during "
+            "the epidemic. Add vaccination.csv or remove its vaccination_target."
+        )
+    if scenario.severity != 1 and "admissions" not in fit.equations:
+        raise NotEnoughData(
+            f"The scenario {scenario.name!r} needs a current series of admissions. "
+            "Add admissions.csv or remove its severity."
+        )
+    settings, plain = model.settings, run_model(model, snapshot).paths
+    rng = random_stream(settings.seed, snapshot.report_date, model.name)
+    changed = fit.simulate(HORIZON, settings.forecast.paths, rng, scenario)
+    return {
+        target: (changed[target].mean(axis=0) + _ALMOST_NONE) / (paths.mean(axis=0) + _ALMOST_NONE)
+        for target, paths in plain.values.items()
+    }
