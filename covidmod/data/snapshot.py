@@ -96,7 +96,7 @@ class Snapshot:
         return pd.DataFrame.from_dict(rows, orient="index").rename_axis("series")
 
     def rewind(self, day: DayLike) -> "Snapshot":
-        """The main area as it was seen on an earlier report date.
+        """The main area's series as they were seen on an earlier report date.
 
         Before a series' first version, that version stands in. The result is thus the same from
         whichever later snapshot it is taken, and what is computed from it can be cached.
@@ -131,7 +131,8 @@ class Snapshot:
     def _main_area(self) -> Contents:
         held = self.contents.histories
         keys = [(name, TOTAL) for name in MODEL_SERIES]
-        return replace(self.contents, histories={key: held[key] for key in keys if key in held})
+        histories = {key: held[key] for key in keys if key in held}
+        return replace(self.contents, histories=histories, linelist=None)
 
 
 def report_dates(contents: Contents, first: dt.date, last: dt.date) -> list[dt.date]:

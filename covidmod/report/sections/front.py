@@ -1,0 +1,95 @@
+"""The front page, apart from its news."""
+
+import datetime as dt
+
+import pandas as pd
+
+from covidmod import norwegian
+from covidmod.config import Settings
+from covidmod.data.snapshot import Snapshot
+from covidmod.models.forecast import Forecast
+from covidmod.models.paths import TARGETS
+from covidmod.report.blocks import Figure, Table, Text
+from covidmod.report.outline import missing_parts
+from covidmod.report.remarks import SERIES_NAMES, main_remarks
+from covidmod.report.sections import common
+from covidmod.report.sections.models import failures
+
+
+def data_summary(snapshot: Snapshot, settings: Settings) -> Text:
+    """Sources, last days, definitions, and what is estimated, reconstructed, stale or missing."""
+    report = settings.report
+    present = [target for target in TARGETS if snapshot.has(target)]
+    sources = [
+        f"{SERIES_NAMES[target]} til og med {norwegian.date(seen.last_day, year=seen.has_ended)} "
+        f"({seen.history.source.publisher or seen.history.source.file})"
+        for target in present
+        if (seen := snapshot.observed(target))
+    ]
+    definitions = f"Et tilfelle er {report.case_definition}"
+    if "admissions" in present:
+        definitions += f", og en innleggelse er {report.admission_definition}"
+    sentences = [
+        f"Rapporten bygger på {norwegian.listing(sources)}.",
+        definitions.replace("{disease}", report.disease) + ".",
+    ]
+    if estimated := [
+        f"{SERIES_NAMES[target]} ({norwegian.count(days, 'dag', 'dager')})"
+        for target in present
+        if (days := common.estimated_days(snapshot, settings, target))
+    ]:
+        sentences.append(
+            f"De siste dagene fram til {norwegian.date(snapshot.origin, year=False)} er ikke ferdig "
+            f"rapportert, og er anslått for {norwegian.listing(estimated)}."
+        )
+    sentences += [note.norwegian for note in main_remarks(snapshot, settings)]
+    if missing := [part.norwegian for part in missing_parts(snapshot)]:
+        sentences.append(f"Utelatt fordi data mangler: {norwegian.listing(missing)}.")
+    return Text(" ".join(sentences), style="small")
+
+
+def failed_models(forecast: Forecast) -> Text | None:
+    names = [common.model_label(name, forecast.settings) for name in failures(forecast)]
+    if not names:
+        return None
+    return Text(
+        f"{norwegian.listing(names)} kunne ikke beregnes på dagens data og er holdt utenfor.",
+        style="small",
+    )
+
+
+def key_table(forecast: Forecast) -> Table:
+    paths = forecast.headline
+    columns = {
+        f"{when} ({norwegian.short_date(paths.origin + dt.timedelta(days=h))})": h
+        for h, when in ((0, "Nå"), (7, "Om 7 dager"), (14, "Om 14 dager"), (21, "Om 21 dager"))
+    }
+    rows = []
+    for target in common.targets_of(paths):
+        key = common.KEY_TARGETS[target]
+        cells = [common.with_interval(paths.at(key, horizon)) for horizon in columns.values()]
+        if common.hides_recent_days(forecast.snapshot, forecast.settings, target):
+            cells[0] = norwegian.MISSING
+        rows.append([common.TITLES[key], *cells])
+    return Table(
+        "nokkeltall",
+        "Nøkkeltall: forventet verdi med 90 %-intervall i parentes, her som i teksten over. "
+        "Uketall gjelder de sju dagene til og med datoen.",
+        pd.DataFrame(rows, columns=["Størrelse", *columns]),
+    )
+
+
+def key_figure(forecast: Forecast) -> Figure:
+    """Admissions and beds or, in place of either, cases."""
+    targets = common.targets_of(forecast.headline)[-2:]
+    panels = [
+        common.fan_panel(forecast, target, 5, title=common.TITLES[target], height=140)
+        for target in targets
+    ]
+    names = norwegian.listing([common.TITLES[target].lower() for target in targets])
+    return Figure(
+        "forside",
+        f"{norwegian.capitalised(names)} de siste fem ukene, framskrevet tre uker.",
+        panels,
+        columns=len(panels),
+    )

@@ -1,0 +1,154 @@
+"""«Modellbeskrivelse»: equations, coefficients, a dynamic simulation and the data behind them."""
+
+import datetime as dt
+import math
+
+import pandas as pd
+
+from covidmod import norwegian
+from covidmod.config import Settings
+from covidmod.data.locations import TOTAL
+from covidmod.data.snapshot import Snapshot
+from covidmod.models.simulation import random_stream
+from covidmod.models.structural.policy import PolicyFit
+from covidmod.models.structural.system import SystemFit
+from covidmod.report.blocks import Bullets, Figure, Formulas, Table, Text
+from covidmod.report.charts import Line, Panel, palette
+from covidmod.report.remarks import SERIES_NAMES, other_remarks
+from covidmod.report.sections import common
+
+_DAYS_SIMULATED = 140
+_BEDS = "HB_{t} = HA_{t} + δ·HB_{t−1}"
+_LINEAR = {
+    "cases": "Y_{t} = X_{t}·(β + Σ β_{e}·D_{e,t} + β_{v}·VAC_{t}) + Σ α_{i}·ΔY_{t−i} + korttidsledd",
+    "admissions": "HA_{t} = ρ·HA_{t−1} + Y_{t}·(γ + Σ γ_{e}·D_{e,t}) + Z_{t}·(ζ + Σ ζ_{e}·D_{e,t}) "
+    "+ ζ_{v}·X_{t}·VAC_{t−7} + Σ κ_{i}·ΔHA_{t−i}",
+    "beds": _BEDS,
+}
+_POLICY = (
+    "Y_{t} = X_{t}·(β_{1} + β_{2}·V_{t} + β_{3}·G_{t}) + Σ α_{i}·ΔY_{t−i}",
+    "G_{t} = 1 / (1 + exp(−θ·(HB_{t−5} − HB*)))",
+    "HA_{t} = Y_{t}·(γ + Σ γ_{e}·D_{e,t}) + ω·W_{t} + Σ κ_{i}·HA_{t−i}",
+    _BEDS,
+)
+_TERMS = {
+    "feedback": "β: smitte fra de siste 13 dagene",
+    "feedback:vaccination": "βv: vaksinasjon",
+    "feedback:variants": "β2: hver ny variant",
+    "feedback:policy": "β3: tiltaksfunksjonen",
+    "steepness": "θ: bratthet",
+    "threshold": "HB*: terskel",
+    "holiday": "Helligdag",
+    "after_holiday": "Dagen etter en helligdag",
+    "persistence": "ρ: gårsdagens innleggelser",
+    "rate": "γ: dagens tilfeller",
+    "delayed": "ζ: tidligere tilfeller",
+    "vaccination": "ζv: vaksinasjon",
+    "retention": "δ: andel som blir liggende til neste dag",
+}
+_STEPS = {"feedback": "βe", "rate": "γe", "delayed": "ζe", "outlier": "Avvikende dag"}
+
+
+def equations(fit: SystemFit | None) -> Formulas | None:
+    if fit is None:
+        return None
+    return Formulas(_POLICY if isinstance(fit, PolicyFit) else [_LINEAR[t] for t in fit.equations])
+
+
+def coefficients(fit: SystemFit | None) -> Table | None:
+    """Those that can be interpreted. The lags are in coefficients.csv."""
+    if fit is None:
+        return None
+    is_policy = isinstance(fit, PolicyFit)
+    events = {event.name: event.label for event in fit.timeline.snapshot.events}
+    terms = _TERMS | ({"feedback": "β1: smitte fra de siste 13 dagene"} if is_policy else {})
+    steps = _STEPS | ({"delayed": "ω"} if is_policy else {})
+    rows = []
+    for equation, term, estimate, error in fit.coefficients().itertuples(index=False):
+        kind, _, event = term.partition(":")
+        if term in terms or kind in steps:
+            label = terms.get(term) or f"{steps[kind]}: {events[event]}"
+            decimals = min(max(1 - math.floor(math.log10(error)), 0), 6) if error > 0 else 3
+            numbers = [norwegian.number(value, decimals) for value in (estimate, error)]
+            rows.append([common.TITLES[equation], label, *numbers])
+    days = fit.sample("cases")
+    return Table(
+        "koeffisienter_str" if is_policy else "koeffisienter",
+        f"Koeffisientene i {'CovidMod-STR' if is_policy else 'CovidMod'}, med standardfeil etter "
+        f"Newey og West. Likningen for tilfeller er tilpasset {norwegian.date(days[0])}–"
+        f"{norwegian.date(days[-1])}. Leddene α og κ står i coefficients.csv.",
+        pd.DataFrame(rows, columns=["Likning", "Ledd", "Estimat", "Standardfeil"]),
+    )
+
+
+def length_of_stay(fit: SystemFit | None) -> Text | None:
+    if fit is None or "beds" not in fit.equations:
+        return None
+    retention = float(fit.equations["beds"].regression.estimate[0])
+    if not 0 < retention < 0.99:
+        return None
+    return Text(
+        f"Med δ = {norwegian.number(retention, 3)} svarer hver ny innleggelse til om lag "
+        f"{norwegian.number(1 / (1 - retention), 1)} liggedøgn. Tallet er høyere enn den virkelige "
+        "liggetiden hvis de inneliggende omfatter pasienter som ikke telles som innleggelser."
+    )
+
+
+def dynamic_simulation(
+    fit: SystemFit | None, settings: Settings, start: dt.date | None = None
+) -> Figure | None:
+    if fit is None:
+        return None
+    snapshot = fit.timeline.snapshot
+    earliest = max(fit.sample(target)[0].date() for target in fit.equations)
+    start = start or max(snapshot.origin - dt.timedelta(days=_DAYS_SIMULATED), earliest)
+    rng = random_stream(settings.seed, snapshot.report_date, "dynamic simulation")
+    panels = []
+    for target, summary in fit.dynamic_simulation(start, settings.forecast.paths, rng).items():
+        observed = common.settled(snapshot, settings, target).loc[pd.Timestamp(start) :].dropna()
+        # Over months a few explosive paths carry the mean off, so the median is drawn.
+        typical = summary.assign(mean=summary["median"])
+        marks = [
+            *common.fan(typical, palette.OF_TARGET[target], "Simulert (median)"),
+            Line(observed, "Registrert", palette.INK, width=1),
+        ]
+        top = 1.6 * max(observed.max() if len(observed) else 0, summary["median"].max(), 1)
+        limits = (0, top) if summary["upper_90"].max() > top else None
+        panels.append(Panel(marks, common.TITLES[target], y_range=limits, height=120))
+    return Figure(
+        "dynamisk_simulering",
+        f"CovidMod startet {norwegian.date(start)} og kjørt videre uten å se nye tall. Modellen "
+        "er tilpasset de samme dagene og kjenner hendelsene, så figuren viser hvor godt den "
+        "gjenskaper forløpet, ikke hvor godt den varsler det.",
+        panels,
+    )
+
+
+def sources(snapshot: Snapshot) -> Table:
+    rows = []
+    for name, label in SERIES_NAMES.items():
+        places = [TOTAL, *snapshot.places(name)[:1]]
+        if not (present := [place for place in places if snapshot.has(name, place)]):
+            continue
+        seen = snapshot.observed(name, present[0])
+        source, versions = seen.history.source, len(seen.history.publications)
+        status = norwegian.count(versions, "versjon", "versjoner") if versions else "Siste utgave"
+        rows.append(
+            (
+                norwegian.capitalised(label),
+                source.publisher or source.file,
+                norwegian.date(seen.last_day),
+                "Rekonstruert" if seen.history.reconstructed else status,
+            )
+        )
+    return Table(
+        "datagrunnlag",
+        "Dataene i rapporten. «Rekonstruert» betyr at tallene er hentet fra en senere utgave, "
+        "fordi den som forelå på rapportdatoen, ikke er tatt vare på.",
+        pd.DataFrame(rows, columns=["Serie", "Kilde", "Siste dag som er brukt", "Grunnlag"]),
+    )
+
+
+def data_remarks(snapshot: Snapshot) -> Bullets | None:
+    notes = [note.norwegian for note in other_remarks(snapshot)]
+    return Bullets(notes) if notes else None

@@ -1,0 +1,91 @@
+"""The models side by side."""
+
+import pandas as pd
+
+from covidmod import norwegian
+from covidmod.models.ensemble.model import EnsembleFit
+from covidmod.models.forecast import Forecast
+from covidmod.report.blocks import Figure, Table
+from covidmod.report.charts import Band, Line, Mark, Panel, palette
+from covidmod.report.sections import common
+
+_COMPARED_AT = 14
+
+
+def failures(forecast: Forecast) -> dict[str, str]:
+    """The models that were left out of the report or of its ensemble, and why."""
+    fit = forecast.runs[forecast.headline_name].fit
+    return (fit.failures if isinstance(fit, EnsembleFit) else {}) | forecast.failures
+
+
+def failure_warnings(forecast: Forecast) -> pd.DataFrame:
+    """For the manifest and the operator's log."""
+    lines = [f"The model {name} was left out. {why}" for name, why in failures(forecast).items()]
+    return pd.DataFrame({"warning": lines})
+
+
+def side_by_side(forecast: Forecast) -> Figure | None:
+    others = [name for name in forecast.runs if name != forecast.headline_name]
+    if not others:
+        return None
+    snapshot, settings, panels = forecast.snapshot, forecast.settings, []
+    for target in common.targets_of(forecast.headline):
+        key = common.KEY_TARGETS[target]
+        observed = common.settled(snapshot, settings, target)
+        observed = observed if target == "beds" else observed.rolling(7).sum()
+        hidden = common.hides_recent_days(snapshot, settings, target) and target != "beds"
+        start = 7 if hidden else 1 - common.estimated_days(snapshot, settings, target)
+        ahead = {
+            name: run.paths.summary(key).query(f"horizon >= {max(start, -7)}")
+            for name, run in forecast.runs.items()
+            if target in run.paths
+        }
+        lead, colour = ahead[forecast.headline_name], palette.OF_TARGET[target]
+        marks: list[Mark] = [
+            Line(observed.iloc[-21:].dropna(), "Registrert", colour, width=2.5),
+            Band(lead["lower_90"], lead["upper_90"], common.INTERVAL_90, colour),
+        ]
+        for i, name in enumerate(others):
+            if name in ahead:
+                label, style = common.model_label(name, settings), palette.group_style(i)
+                marks.append(Line(ahead[name]["mean"], label, *style, width=1.3))
+        label = common.model_label(forecast.headline_name, settings)
+        marks.append(Line(lead["mean"], label, colour, palette.DASHED, 3))
+        # One wild model must not flatten the rest.
+        top = 1.3 * max(lead["upper_90"].max(), observed.iloc[-21:].fillna(0).max(), 1)
+        wild = max(summary["mean"].max() for summary in ahead.values()) > top
+        panels.append(
+            Panel(marks, common.TITLES[key], y_range=(0, top) if wild else None, height=140)
+        )
+    return Figure(
+        "modellene",
+        "Hver modells forventede forløp, og den samlede prognosen med 90 %-intervall. Uketall er "
+        "summen av de siste sju dagene. En linje som går ut av bildet, har tallet sitt i tabellen.",
+        panels,
+    )
+
+
+def comparison(forecast: Forecast) -> Table:
+    """Each model's forecast two weeks ahead, and its weight in the ensemble."""
+    targets = common.targets_of(forecast.headline)
+    fit = forecast.runs[forecast.headline_name].fit
+    weights = {}
+    if isinstance(fit, EnsembleFit):
+        table = fit.weights().query(f"horizon == {_COMPARED_AT}")
+        weights = table.set_index(["model_id", "target"])["weight"].to_dict()
+    rows = []
+    for name, run in forecast.runs.items():
+        row = [common.model_label(name, forecast.settings)]
+        for target in targets:
+            known = target in run.paths
+            key = common.KEY_TARGETS[target]
+            row.append(common.with_interval(run.paths.at(key, _COMPARED_AT)) if known else "–")
+            row.append(norwegian.percent(weights.get((name, target), float("nan"))))
+        rows.append(row)
+    titles = [(common.TITLES[common.KEY_TARGETS[target]], "Vekt") for target in targets]
+    return Table(
+        "modellene_om_to_uker",
+        "Hver modells framskrivning for om to uker, med 90 %-intervall, og vekten den har i den "
+        "samlede prognosen.",
+        pd.DataFrame(rows, columns=["Modell", *(title for pair in titles for title in pair)]),
+    )

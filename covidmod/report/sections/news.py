@@ -1,0 +1,97 @@
+"""«Nytt»: three to five sentences computed from the numbers."""
+
+import datetime as dt
+
+import pandas as pd
+
+from covidmod import norwegian
+from covidmod.evaluation.track_record import PreviousForecast, previous_forecast
+from covidmod.models.forecast import Forecast
+from covidmod.report.blocks import Bullets
+from covidmod.report.sections import wording
+from covidmod.report.sections.common import KEY_TARGETS, hides_recent_days, targets_of
+from covidmod.report.sections.regions import rising_areas
+
+_NOUNS = {
+    "cases": ("nytt tilfelle", "nye tilfeller"),
+    "admissions": ("ny innleggelse", "nye innleggelser"),
+    "beds": ("pasient", "pasienter"),
+}
+_FORECAST_OF = {
+    "cases": "nye tilfeller i uken fram til",
+    "admissions": "nye innleggelser i uken fram til",
+    "beds": "inneliggende pasienter",
+}
+_TWO_WEEKS = 14
+
+
+def news(forecast: Forecast) -> Bullets:
+    paths = forecast.headline
+    sentences = [_situation(forecast, target) for target in targets_of(paths)]
+    rising = rising_areas(forecast.snapshot, forecast.settings)
+    if len(sentences) + bool(rising) < 3:
+        weeks = paths.at("cases_7d", 0), paths.at("cases_7d", _TWO_WEEKS)
+        sentences.append(wording.growth(*weeks, _TWO_WEEKS))
+    revision = _revision(forecast, previous_forecast(forecast.snapshot, forecast.settings))
+    return Bullets([*sentences, *filter(None, [rising]), revision], name="news")
+
+
+def _situation(forecast: Forecast, target: str) -> str:
+    paths, key = forecast.headline, KEY_TARGETS[target]
+    now, before = paths.at(key, 0), float(paths.at(key, -7).mean())
+    ahead = wording.outlook(now, paths.at(key, _TWO_WEEKS))
+    if hides_recent_days(forecast.snapshot, forecast.settings, target):
+        return f"For {_NOUNS[target][1]} er de siste tallene små og vises ikke; {ahead}."
+    amount = wording.amount(now, *_NOUNS[target])
+    compared = wording.comparison(float(now.mean()), before)
+    if target != "beds":
+        return f"Siste uke var det {amount}, {compared}, og {ahead}."
+
+    seen = forecast.snapshot.observed("beds")
+    if 0 < seen.unknown_days <= 6:
+        # A count that was made says more than an estimate of yesterday's.
+        count = paths.at(key, -seen.unknown_days)
+        amount = wording.amount(count, *_NOUNS[target])
+        compared = wording.comparison(count[0], paths.at(key, -seen.unknown_days - 7)[0])
+    day = seen.last_day if seen.unknown_days <= 6 else paths.origin
+    sentence = (
+        f"Det lå {amount} på sykehus {norwegian.date(day, year=False)}, {compared}, og {ahead}"
+    )
+    if capacity := forecast.settings.report.bed_capacity:
+        passed = (paths["beds"][:, paths.horizons > 0] > capacity).any(axis=1).mean()
+        sentence += (
+            f"; sannsynligheten for å ligge over kapasiteten på {norwegian.number(capacity)} senger "
+            f"i løpet av tre uker er {wording.chance(passed)}"
+        )
+    return sentence + "."
+
+
+def _revision(forecast: Forecast, previous: PreviousForecast | None) -> str:
+    """What the previous report said about the same day, for the most pressing target in both."""
+    paths = forecast.headline
+    day = paths.origin + dt.timedelta(days=_TWO_WEEKS)
+    for target in reversed(targets_of(paths)) if previous else ():
+        assert previous is not None
+        rows = previous.table
+        same = rows["target_end_date"] == pd.Timestamp(day)
+        said = rows[
+            same & (rows["target"] == KEY_TARGETS[target]) & (rows["output_type"] == "mean")
+        ]
+        if said.empty:
+            continue
+        before = float(said["value"].iloc[0])
+        now = float(paths.at(KEY_TARGETS[target], _TWO_WEEKS).mean())
+        when = norwegian.date(previous.report_date, year=False)
+        since = (
+            f"Siden forrige rapport ({when})"
+            if previous.issued
+            else f"Sammenliknet med en etterberegning for {when}"
+        )
+        subject = f"framskrivningen av {_FORECAST_OF[target]} {norwegian.date(day, year=False)}"
+        old, new = norwegian.rounded(before), norwegian.rounded(now)
+        if old == new or abs(now - before) < max(0.05 * before, 1):
+            return f"{since} er {subject} omtrent uendret."
+        return (
+            f"{since} er {subject} justert {'opp' if now > before else 'ned'} fra {old} til {new}."
+        )
+    return "Det finnes ingen rapport fra siste uke å sammenlikne framskrivningene med."
