@@ -1,7 +1,10 @@
 """One report, from the archive to its published folder."""
 
 import datetime as dt
+from contextlib import closing
 from pathlib import Path
+
+from nbformat import NotebookNode
 
 from covidmod.config import Settings
 from covidmod.data.archive import Archive
@@ -16,7 +19,7 @@ from covidmod.pipeline.notebooks import NotebookFailure, executing
 from covidmod.pipeline.parameters import parameterised
 from covidmod.pipeline.publishing import Draft
 from covidmod.progress import progress, say
-from covidmod.report.export import Export
+from covidmod.report.export import Export, Summary
 from covidmod.report.inputs import save_inputs
 from covidmod.report.outline import notebooks_for
 
@@ -50,7 +53,7 @@ class Publisher:
         except OSError as error:
             place = error.filename or self._settings.out
             raise CovidmodError(
-                f"{place}: {error.strerror or error}.\nNothing was published. Mend it and run again."
+                f"{place}: {error.strerror or error}.\nNothing was published. Mend it and rerun."
             ) from error
         snapshot.contents.cache.prune()
         return draft.target
@@ -61,20 +64,31 @@ class Publisher:
         parameters = {"folder": ".", "report_date": report_date.isoformat()}
         notebooks = {path.stem: parameterised(path, parameters) for path in paths}
         save_inputs(folder, self._whole, report_date, self._given, location=self._location)
-        with progress(draft.target.name, len(notebooks) + 1) as advance:
-            try:
-                with executing(notebooks, folder, kernels, settings.run.deadline) as finished:
-                    export = Export(snapshot, settings)
-                    for name in finished:
-                        export.add(name, notebooks[name])
-                        advance(f"{name}.ipynb")
-            except NotebookFailure as failure:
-                kept = draft.keep_as_failed() / f"{failure.name}.ipynb"
-                raise (InputError if failure.bad_input else CovidmodError)(
-                    f"{failure}\nNothing was published. The notebook is kept as {kept}"
-                ) from None
-            summary = export.write(folder)
-            advance("HTML and PDF")
+        try:
+            summary = self._render(notebooks, draft, snapshot, kernels)
+        except CovidmodError as failure:
+            kept = draft.keep_as_failed()
+            if isinstance(failure, NotebookFailure):
+                kept /= f"{failure.name}.ipynb"
+            raise (InputError if failure.exit_status == InputError.exit_status else CovidmodError)(
+                f"{failure}\nNothing was published. What was made is kept in {kept}"
+            ) from None
         write_manifest(folder, snapshot, settings, summary, paths)
         for warning in summary.warnings:
             say(f"Warning: {warning}")
+
+    def _render(
+        self, notebooks: dict[str, NotebookNode], draft: Draft, snapshot: Snapshot, kernels: Kernels
+    ) -> Summary:
+        """Each notebook's charts are drawn as soon as it ends, while the others still run."""
+        with (
+            progress(draft.target.name, len(notebooks) + 1) as advance,
+            executing(notebooks, draft.folder, kernels, self._settings.run.deadline) as finished,
+            closing(Export(snapshot, self._settings)) as export,
+        ):
+            for name in finished:
+                export.add(name, notebooks[name])
+                advance(f"{name}.ipynb")
+            summary = export.write(draft.folder)
+            advance("HTML and PDF")
+        return summary

@@ -37,7 +37,8 @@ class NotebookFailure(CovidmodError):
     def __init__(self, name: str, cell: int | None, cause: str, bad_input: bool = False) -> None:
         place = f" in cell In [{cell}]" if cell else ""
         super().__init__(f"The notebook {name}.ipynb failed{place}: {cause}")
-        self.name, self.bad_input = name, bad_input
+        self.name = name
+        self.exit_status = (InputError if bad_input else CovidmodError).exit_status
 
 
 @contextmanager
@@ -133,7 +134,7 @@ class _Run:
         manager.write_connection_file()
         self._kernel = kernels.start(Path(manager.connection_file), self._folder)
         manager.provisioner = LocalProvisioner()
-        manager.provisioner.process = self._kernel
+        manager.provisioner.process = self._kernel  # type: ignore[assignment]
         # ZeroMQ needs a selector loop, which is not the default on Windows.
         loop = asyncio.SelectorEventLoop()
         asyncio.set_event_loop(loop)

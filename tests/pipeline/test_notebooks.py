@@ -68,7 +68,7 @@ def test_a_failure_names_its_notebook_and_cell_and_the_notebook_is_saved(
     with pytest.raises(NotebookFailure) as caught:
         execute(tmp_path, kernels, mine=notebook("print('before')", source, "print('after')"))
     assert f"mine.ipynb failed in cell In [4]: {words}" in str(caught.value)
-    assert caught.value.bad_input == (status == 2)
+    assert caught.value.exit_status == status
     saved = nbformat.read(tmp_path / "mine.ipynb", 4)
     assert printed(saved).startswith("before\n")
     assert "after" not in printed(saved)
