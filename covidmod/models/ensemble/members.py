@@ -9,19 +9,22 @@ from covidmod.config import Settings
 from covidmod.data.snapshot import Snapshot
 from covidmod.days import Floats
 from covidmod.errors import CovidmodError
-from covidmod.models.paths import quantiles
+from covidmod.models.paths import HORIZON, quantiles
 from covidmod.models.protocol import Model
 from covidmod.models.robust.cardt import Cardt
 from covidmod.models.robust.growth import Growth, Wave
 from covidmod.models.robust.hospital import Hospital
 from covidmod.models.robust.model import RobustFit
-from covidmod.models.robust.recent import recent_series
-from covidmod.models.simulation import ModelFailure, fit_once, random_stream
+from covidmod.models.robust.recent import Recent, recent_series
+from covidmod.models.simulation import ModelFailure, fit_once, random_stream, run_model
 from covidmod.models.structural.linear import CovidMod
 from covidmod.models.structural.policy import CovidModSTR
 
-# Enough for a median that carries a small weight.
-_PATHS = 100
+# By member and target: the days from the one after the target's last known day.
+Centres = dict[str, dict[str, Floats]]
+
+_FEW_PATHS = 100
+_MEDIAN = np.array([0.5])
 
 
 @dataclass(frozen=True)
@@ -42,30 +45,41 @@ MEMBERS = {
 
 
 def member_centres(
-    snapshot: Snapshot, settings: Settings, days: int
-) -> tuple[dict[str, dict[str, Floats]], dict[str, str]]:
-    """Central forecasts by member and target, and why the members that failed did so."""
+    snapshot: Snapshot, settings: Settings, days: int, *, rough: bool = False
+) -> tuple[Centres, dict[str, str]]:
+    """The members' central forecasts, and why those that failed did so.
+
+    A ``rough`` one rests on few paths, which is enough for a track record.
+    """
     centres, failures = {}, {}
     for name, member in MEMBERS.items():
         model = member.model(settings)
         if model.applies_to(snapshot):
             try:
-                centres[name] = _centres(model, snapshot, days)
+                centres[name] = _centres(model, snapshot, days, rough)
             except (CovidmodError, ArithmeticError, ValueError) as error:
                 failures[name] = str(error)
     return centres, failures
 
 
-def _centres(model: Model, snapshot: Snapshot, days: int) -> dict[str, Floats]:
-    """From the day after each target's last known day to ``days`` after the origin."""
+def line_up(centres: Centres, series: Recent, days: int) -> Floats:
+    """One target's members × days, NaN for a member that has no forecast of it."""
+    blank = np.full(series.unknown_days + days, np.nan)
+    return np.array([centres.get(name, {}).get(series.target, blank) for name in MEMBERS])
+
+
+def _centres(model: Model, snapshot: Snapshot, days: int, rough: bool) -> dict[str, Floats]:
     fit, settings = fit_once(model, snapshot), model.settings
     if isinstance(fit, RobustFit):
         centres = fit.centres(days)
     else:
-        rng = random_stream(settings.seed, snapshot.report_date, model.name)
-        paths = fit.simulate(days, _PATHS, rng)
+        if rough or days != HORIZON:
+            rng = random_stream(settings.seed, snapshot.report_date, model.name)
+            paths = fit.simulate(days, _FEW_PATHS if rough else settings.forecast.paths, rng)
+        else:
+            paths = run_model(model, snapshot).paths
         centres = {
-            target: quantiles(paths[target], np.array([0.5]))[0, -(series.unknown_days + days) :]
+            target: quantiles(paths[target], _MEDIAN)[0, -(series.unknown_days + days) :]
             for target, series in recent_series(snapshot, settings.forecast.holidays).items()
             if target in paths
         }

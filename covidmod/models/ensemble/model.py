@@ -7,8 +7,8 @@ import pandas as pd
 
 from covidmod.config import Settings
 from covidmod.data.snapshot import Snapshot
-from covidmod.days import Floats
-from covidmod.models.ensemble.members import MEMBERS, member_centres
+from covidmod.days import Floats, Ints
+from covidmod.models.ensemble.members import MEMBERS, Centres, line_up, member_centres
 from covidmod.models.ensemble.track_record import TrackRecord, track_records
 from covidmod.models.ensemble.weights import combine, learn_weights, shares
 from covidmod.models.ensemble.widths import learn_widths
@@ -50,21 +50,20 @@ class Blend:
         weights = learn_weights(record)
         return cls(series, weights, *learn_widths(record, combine(record.centres, weights)))
 
-    def outlook(self, centres: dict[str, dict[str, Floats]], days: int) -> Outlook:
-        members, day = self._line_up(centres, days)
-        prior = prior_outlook(self.series, combine(members, self.weights[:, day]))
-        trend_scale = prior.trend_scale * self.trend_factor[day]
+    def outlook(self, centres: Centres, days: int) -> Outlook:
+        members, learned = line_up(centres, self.series, days), self._learned_days(days)
+        prior = prior_outlook(self.series, combine(members, self.weights[:, learned]))
+        trend_scale = prior.trend_scale * self.trend_factor[learned]
         return Outlook(prior.centre, trend_scale, prior.daily_sd * self.daily_factor)
 
-    def shares(self, centres: dict[str, dict[str, Floats]]) -> Floats:
+    def shares(self, centres: Centres) -> Floats:
         """Members × horizons from 1."""
-        members, day = self._line_up(centres, HORIZON)
-        return shares(members, self.weights[:, day])[:, -HORIZON:]
+        members, learned = line_up(centres, self.series, HORIZON), self._learned_days(HORIZON)
+        return shares(members, self.weights[:, learned])[:, -HORIZON:]
 
-    def _line_up(self, centres, days):
-        blank = np.full(self.series.unknown_days + days, np.nan)
-        members = [centres.get(name, {}).get(self.series.target, blank) for name in MEMBERS]
-        return np.array(members), np.minimum(np.arange(len(blank)), HORIZON - 1)
+    def _learned_days(self, days: int) -> Ints:
+        """What was learned for the furthest day serves for those beyond it."""
+        return np.minimum(np.arange(self.series.unknown_days + days), HORIZON - 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +71,7 @@ class EnsembleFit:
     settings: Settings
     snapshot: Snapshot
     blends: dict[str, Blend]
-    centres: dict[str, dict[str, Floats]]
+    centres: Centres
     # The members that were left out, and why.
     failures: dict[str, str]
 

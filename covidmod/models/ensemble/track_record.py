@@ -1,5 +1,6 @@
 """What the members would have forecast on earlier days, beside what then happened."""
 
+import datetime as dt
 from dataclasses import dataclass
 from functools import partial
 
@@ -9,7 +10,7 @@ from covidmod.cache import Arrays
 from covidmod.config import Settings
 from covidmod.data.snapshot import Snapshot
 from covidmod.days import Floats, date_of, day_number
-from covidmod.models.ensemble.members import MEMBERS, member_centres
+from covidmod.models.ensemble.members import MEMBERS, line_up, member_centres
 from covidmod.models.nowcast import nowcast
 from covidmod.models.paths import HORIZON
 from covidmod.models.robust.recent import Recent, recent_series
@@ -58,8 +59,8 @@ class TrackRecord:
 def track_records(snapshot: Snapshot, settings: Settings) -> dict[str, TrackRecord]:
     """For each target that can be forecast. A short history gives a record with no forecasts."""
     replays = []
-    for day in _earlier_report_days(snapshot):
-        earlier = snapshot.rewind(date_of(day))
+    for date in _replay_dates(snapshot):
+        earlier = snapshot if date == snapshot.report_date else snapshot.rewind(date)
         key = ("ensemble", earlier.fingerprint, settings.seed, settings.forecast)
         replays.append(snapshot.cache.get(key, partial(_replay, earlier, settings)))
 
@@ -76,24 +77,28 @@ def track_records(snapshot: Snapshot, settings: Settings) -> dict[str, TrackReco
     return records
 
 
-def _earlier_report_days(snapshot: Snapshot) -> list[int]:
-    """The first day on which a report could have been issued, in each stretch of the grid."""
-    start = (day_number(snapshot.report_date) - _DAYS_BACK) // _DAYS_APART * _DAYS_APART
-    start = max(start, snapshot.observed("cases").first // _DAYS_APART * _DAYS_APART)
-    days = [day_number(date) for date in snapshot.report_dates(date_of(start))]
-    return sorted({day // _DAYS_APART: day for day in reversed(days)}.values())
+def _replay_dates(snapshot: Snapshot) -> list[dt.date]:
+    """The first day on which a report could have been issued, in each stretch of the grid.
+
+    The report date itself may be one. It teaches nothing yet, but later reports find it cached.
+    """
+    start = max(day_number(snapshot.report_date) - _DAYS_BACK, snapshot.observed("cases").first)
+    dates = [*snapshot.report_dates(date_of(start - start % _DAYS_APART)), snapshot.report_date]
+    return sorted({day_number(date) // _DAYS_APART: date for date in reversed(dates)}.values())
 
 
 def _replay(snapshot: Snapshot, settings: Settings) -> Arrays:
     """By target, a row for each member, then trend scale, daily sd and the days' numbers."""
-    centres, _ = member_centres(snapshot, settings, HORIZON)
+    centres, _ = member_centres(snapshot, settings, HORIZON, rough=True)
     arrays = {}
     for target, series in recent_series(snapshot, settings.forecast.holidays).items():
-        blank = np.full(series.unknown_days + HORIZON, np.nan)
-        rows = [centres.get(name, {}).get(target, blank) for name in MEMBERS]
-        if any(row is not blank for row in rows):
-            prior, days = prior_outlook(series, blank), series.days(HORIZON)[series.last + 1 :]
-            arrays[target] = np.array([*rows, prior.trend_scale, prior.daily_sd, days])[:, :HORIZON]
+        members = line_up(centres, series, HORIZON)
+        if not np.isnan(members).all():
+            prior = prior_outlook(series, members[0])
+            days = series.days(HORIZON)[series.last + 1 :]
+            arrays[target] = np.vstack([members, prior.trend_scale, prior.daily_sd, days])[
+                :, :HORIZON
+            ]
     return arrays
 
 

@@ -32,14 +32,14 @@ def learn_widths(record: TrackRecord, centres: Floats) -> tuple[Floats, float]:
 
 def _daily_factor(record: TrackRecord, centres: Floats, chance: Floats) -> float:
     """From how far each day's error is from the mean error of the week around it."""
+    if record.target == "beds":
+        return 1.0
     errors = np.log1p(record.outcomes) - np.log1p(centres)
     around = np.mean([errors[:, lag : HORIZON - 6 + lag] for lag in range(7)], axis=0)
     surprises = (errors[:, 3:-3] - around) * np.sqrt(7 / 6)
     # Each day is forecast from several origins, and its noise is the same in them all.
     evidence = record.evidence[:, 3:-3] * ~np.isnan(surprises) / 2
     noise = (chance / (centres + 1) ** 2)[:, 3:-3]
-    if record.target == "beds":
-        return 1.0
     fit = _log_likelihood(np.nan_to_num(surprises), record.daily_sd[:, 3:-3], noise, evidence)
     return float(_most_credible(fit.sum(axis=(1, 2))[:, None])[0])
 

@@ -103,7 +103,7 @@ def _level_shift(covariance: Floats, logs: Floats) -> tuple[int, float] | None:
 
 
 def _residuals(counts: Floats, fitted: Floats) -> Floats:
-    """Relative errors on the cube-root scale, where counts are nearly symmetric, less their bias."""
+    """Relative errors on the cube-root scale, where counts are near symmetric, without bias."""
     expected = np.exp(fitted)
     return 3 * (np.cbrt(counts / expected) - 1) + np.minimum(1 / (3 * expected), 0.3)
 
