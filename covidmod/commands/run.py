@@ -45,14 +45,16 @@ def run(
 
     from covidmod.config import load_settings
     from covidmod.mail.notice import telling_operator
+    from covidmod.pipeline.imports import lean_imports
     from covidmod.pipeline.kernels import Kernels
     from covidmod.pipeline.signals import stoppable
 
     settings = load_settings(config, data=data, out=out)
     with telling_operator(settings, "run"), stoppable(), Kernels() as kernels:
         # Imported only now, while the kernels' libraries load on another core.
-        from covidmod.mail.sending import SendOptions
-        from covidmod.pipeline.daily import RunOptions, run_reports
+        with lean_imports():
+            from covidmod.mail.sending import SendOptions
+            from covidmod.pipeline.daily import RunOptions, run_reports
 
         wanted = send or (send_if_configured and settings.mail.has_recipients)
         sending = SendOptions(date, allow_synthetic=allow_synthetic) if wanted else None

@@ -20,6 +20,8 @@ from pathlib import Path
 
 import psutil
 
+from covidmod.pipeline.imports import lean_imports
+
 # What the built-in notebooks would each import, beside the report's sections.
 _LIBRARIES = ("ipykernel.kernelapp", "ipykernel.debugger", "altair", "covidmod.report.inputs")
 _ARGUMENTS = ("--HistoryManager.enabled=False", "--colors=nocolor")
@@ -30,7 +32,8 @@ def serve(scratch: Path, fork: bool) -> None:
         with os.fdopen(os.dup(1), "w", buffering=1) as answers:
             os.dup2(2, 1)
             if fork:
-                _preload()
+                with lean_imports():
+                    _preload()
             for line in sys.stdin:
                 request = json.loads(line)
                 arguments = ["-f", request["connection_file"], *_ARGUMENTS]
