@@ -5,7 +5,6 @@ python benchmarks/break_monitor.py [--data ../shared/data/norway] [--skip-runs]
 
 import argparse
 import datetime as dt
-from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -16,17 +15,20 @@ from threadpoolctl import threadpool_limits
 
 from covidmod.cache import Cache
 from covidmod.config import Settings
-from covidmod.config.report import ReportSettings
+from covidmod.config.forecast import ForecastSettings
 from covidmod.data.archive import Archive
 from covidmod.data.contents import Contents
 from covidmod.data.folder import load_archive
 from covidmod.data.history import History, Source
 from covidmod.data.locations import TOTAL
 from covidmod.days import day_number
+from covidmod.evaluation.backtest import backtest
 from covidmod.evaluation.breaks.constancy import check_constancy, outcome_and_driver
-from covidmod.evaluation.breaks.monitor import monitor
-from covidmod.evaluation.track_record import track_record
+from covidmod.evaluation.breaks.runs import HORIZON, current_run
+from covidmod.evaluation.scores import score
+from covidmod.evaluation.truth import known_truth
 from covidmod.models.paths import TARGETS
+from covidmod.models.registry import HEADLINE
 
 START = dt.date(2023, 1, 2)
 DAYS, BURN_IN, BREAK_DAY = 400, 200, 300
@@ -41,7 +43,7 @@ REPEATS, REPEATS_WITH_FORECASTS = 20, 2
 
 NORWAY = ("2021-01-04", "2022-03-22")
 OMICRON = dt.date(2021, 12, 28)
-# An alarm counts as confirmed if it is dated this close to an event.
+# An alarm belongs to an event if it is dated this close to it.
 DAYS_TO_EVENT = 14
 # A change has lasted if two more weeks of data still show this much of it.
 LASTING_FACTOR = 1.1
@@ -69,28 +71,31 @@ def simulated(kind: str, seed: int, spread: float = 1, severity: float = 1) -> A
 
 
 def watch(
-    archive: Archive, dates: Iterable[dt.date], settings: Settings, *, runs: bool
+    archive: Archive, dates: list[dt.date], settings: Settings, *, runs: bool
 ) -> pd.DataFrame:
     """A row for each report date, test and target. ``sign`` is 0 unless there is an alarm."""
+    if runs:
+        earlier = archive.report_dates(dates[0] - dt.timedelta(days=28), dates[-1])
+        forecasts = backtest(archive, earlier, settings, [HEADLINE]).forecasts()
+        forecasts = forecasts[(forecasts["horizon"] == HORIZON) & forecasts["target"].isin(TARGETS)]
     rows = []
     for day in dates:
         snapshot = archive.as_of(day)
-        for target in TARGETS:
+        scores = score(forecasts, known_truth(snapshot)) if runs else None
+        for target in filter(snapshot.is_current, TARGETS):
             if test := check_constancy(snapshot, settings, target):
                 sign = np.sign(test.statistic) * test.is_break
                 rows.append((day, "constancy", target, sign, test.start, test.before, test.after))
-        if runs:
-            found = {run.target: run for run in monitor(track_record(snapshot, settings)).runs}
-            for target in filter(snapshot.is_current, TARGETS):
-                run = found.get(target)
+            if scores is not None:
+                run = current_run(scores, target)
                 sign, start = (2 * run.too_low - 1, run.first_day) if run else (0, None)
                 rows.append((day, "runs", target, sign, start, np.nan, np.nan))
     columns = ["report_date", "test", "target", "sign", "start", "before", "after"]
     return pd.DataFrame(rows, columns=columns)
 
 
-def days_from(first: int, stop: int, step: int = 1) -> list[dt.date]:
-    return [START + dt.timedelta(days=day) for day in range(first, stop, step)]
+def days_from(first: int, stop: int) -> list[dt.date]:
+    return [START + dt.timedelta(days=day) for day in range(first, stop)]
 
 
 def false_alarms(settings: Settings, *, runs: bool) -> pd.DataFrame:
@@ -206,17 +211,13 @@ def main() -> None:
     arguments = parser.parse_args()
     runs = not arguments.skip_runs
     with TemporaryDirectory() as out, threadpool_limits(1):
-        # Six weeks of forecasts are enough to show a run of two.
-        settings = Settings(out=Path(out), report=ReportSettings(record_days=42))
-        plain = settings.model_copy(
-            update={"forecast": settings.forecast.model_copy(update={"holidays": ""})}
-        )
+        plain = Settings(forecast=ForecastSettings(holidays=""))
         print("Simulated series with no break: per cent of report dates with an alarm")
         print(false_alarms(plain, runs=runs).to_string())
         print("\nSimulated steps, watched for four weeks by the constancy test (days)")
         print(delays(plain).to_string(na_rep=""))
         if arguments.data.is_dir():
-            on_real_data(settings.model_copy(update={"data": arguments.data}), runs=runs)
+            on_real_data(Settings(data=arguments.data, out=Path(out)), runs=runs)
         else:
             print(f"\n{arguments.data} is missing, so the real data are left out.")
 

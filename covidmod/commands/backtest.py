@@ -111,7 +111,7 @@ def backtest(
             scheduler=scheduler,
             parts=parts,
         )
-        result.require_forecasts()
+        result.require_any(asked or ours)
         own_scores = result.scores(truth)
         scores = pd.concat([own_scores, score(others, truth)], ignore_index=True)
         write_results(out, result, scores, reference)

@@ -75,6 +75,7 @@ def test_forecasts_with_no_outcome_yet_are_written_all_the_same(run):
         ("--compare nothing.csv", "nothing.csv is not a file"),
         ("--every 0", "--every"),
         ("--from 2023-01-05 --to 2023-01-05", "cases.csv has 3 days"),
+        ("--from 2023-02-10 --to 2023-02-10", "CovidMod needs 60"),
         ("--from 2020-01-01 --to 2020-01-01", "no cases"),
     ],
 )

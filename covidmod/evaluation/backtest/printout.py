@@ -55,7 +55,8 @@ def team_tables(scores: pd.DataFrame, model: str, teams: Sequence[str]) -> str:
         if set(levels[model]) != set(levels[team]):
             title += " (their quantile levels differ, so WIS is only roughly comparable)"
         tables.append(_text(title, _formatted(rows).assign(forecasts=rows["n_shared"])))
-    return "\n\n".join(tables)
+    caution = "All are scored against the input's series, which must be those the others forecast."
+    return "\n\n".join([*tables, caution])
 
 
 def failure_lines(failures: pd.DataFrame, dates: int) -> list[str]:

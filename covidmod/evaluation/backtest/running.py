@@ -1,7 +1,7 @@
 """Choosing the report dates, running them, and collecting the results."""
 
 import datetime as dt
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -38,11 +38,12 @@ class Backtest:
     def __repr__(self) -> str:
         return f"<Backtest of {len(self.dates)} report dates, {len(self.failures)} failures>"
 
-    def require_forecasts(self) -> None:
-        """Stop if every model failed on every date."""
-        if not any(len(self._parts[day]) for day in reversed(self.dates)):
-            day, model, reason = self.failures.iloc[-1]
-            raise NotEnoughData(f"No model gave a forecast. On {day}, {model} failed: {reason}")
+    def require_any(self, models: Collection[str]) -> None:
+        """Stop if all of ``models`` failed on every date."""
+        ran = (self._parts[day]["model_id"].unique().to_pylist() for day in reversed(self.dates))
+        if not any(set(models).intersection(names) for names in ran):
+            day, model, reason = self.failures[self.failures["model_id"].isin(models)].iloc[-1]
+            raise NotEnoughData(f"{model} gave no forecast on any report date. On {day}: {reason}")
 
     def forecasts(self) -> pd.DataFrame:
         """All rows, with the columns of forecasts.csv."""

@@ -58,10 +58,14 @@ class Constancy:
         return self.after / self.before
 
     @property
-    def is_break(self) -> bool:
+    def has_changed(self) -> bool:
         large = max(self.factor, 1 / self.factor) >= SMALLEST_FACTOR
-        recent = (self.last_day - self.start).days < LONGEST
-        return large and recent and abs(self.statistic) >= CRITICAL_VALUE
+        return large and abs(self.statistic) >= CRITICAL_VALUE
+
+    @property
+    def is_break(self) -> bool:
+        """It has changed, and so lately that this is news."""
+        return self.has_changed and (self.last_day - self.start).days < LONGEST
 
 
 def check_constancy(snapshot: Snapshot, settings: Settings, target: str) -> Constancy | None:

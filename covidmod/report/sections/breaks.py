@@ -13,7 +13,7 @@ from covidmod.report.sections.accuracy.tables import amount
 from covidmod.report.sections.common import TITLES
 
 _PARAMETERS = {
-    "cases": "Smittevekst (k)",
+    "cases": "Smittevekst",
     "admissions": "Innleggelser per tilfelle",
     "beds": "Andel utskrevet per dag",
 }
@@ -36,7 +36,9 @@ def findings(monitor: Monitor) -> list[Text]:
         return found
     if not monitor.tests:
         return [Text("Tallene er for små, eller seriene for korte, til å teste for brudd.")]
-    return [Text("Det er ingen tegn til brudd nå. Et nytt brudd synes først etter en til to uker.")]
+    return [
+        Text("Det er ingen tegn til nye brudd. Et brudd synes gjerne først etter en til to uker.")
+    ]
 
 
 def parameter_table(monitor: Monitor) -> Table | None:
@@ -68,7 +70,8 @@ def parameter_table(monitor: Monitor) -> Table | None:
         "brudd",
         "Test av om modellens sentrale størrelser er stabile. Skillet er den dagen i de siste "
         "ukene da endringen er tydeligst, og «før» er de to ukene før det. Et brudd er en endring "
-        "som er ny, stor og klart utenfor vanlig variasjon. Smittevekst over 1 betyr økning.",
+        "som er ny, stor og klart utenfor vanlig variasjon. Smitteveksten er nye tilfeller "
+        "delt på snittet for de 13 dagene før: over 1 betyr økning.",
         pd.DataFrame(rows),
         pd.DataFrame(data, columns=["target", "start", "before", "after", "statistic", "is_break"]),
     )
@@ -142,7 +145,7 @@ def _run(run: ErrorRun) -> Text:
 
 def _judgement(test: Constancy) -> str:
     if not test.is_break:
-        return "Ikke noe nytt brudd"
+        return "Eldre endring" if test.has_changed else "Ingen klar endring"
     return "Brudd ved kjent hendelse" if test.event else "Mulig brudd"
 
 

@@ -1,5 +1,7 @@
 """Figures of earlier forecasts and their errors."""
 
+import math
+
 import numpy as np
 import pandas as pd
 
@@ -25,9 +27,11 @@ def earlier_forecasts(record: TrackRecord) -> Figure | None:
     means = rows[(rows["model_id"] == HEADLINE) & (rows["output_type"] == "mean")]
     panels, tables = [], []
     for target in filter(record.snapshot.is_current, TARGETS):
-        paths = _drawn_forecasts(record, means, target)
         outcome = selection.observed(record, target).rolling(1 if target == "beds" else 7).mean()
-        if paths.empty or not (outcome.dropna().index >= paths["dato"].min()).any():
+        if outcome.isna().all():
+            continue
+        overtaken = means[means["target_end_date"] <= outcome.last_valid_index()]
+        if (paths := _drawn_forecasts(record, overtaken, target)).empty:
             continue
         outcome = outcome[paths["dato"].min() - 7 * _DAY :].rename_axis("dato")
         unit = "Pasienter" if target == "beds" else "Per dag, snitt for 7 dager"
@@ -40,8 +44,8 @@ def earlier_forecasts(record: TrackRecord) -> Figure | None:
     return Figure(
         "tidligere_prognoser",
         "Et utvalg av tidligere prognoser, tegnet over det som faktisk skjedde. Hver prognose "
-        "begynner i et punkt og går tre uker fram. Dager som ennå ikke er ferdig rapportert, er "
-        "ikke med i den observerte kurven.",
+        "begynner i et punkt og går inntil tre uker fram. Dager som ennå ikke er ferdig "
+        "rapportert, er ikke med.",
         panels,
         alt="Linjediagram med observerte tall som hel linje og tidligere prognoser som stiplede.",
         data=pd.concat(tables)[columns].round({"verdi": 1}),
@@ -82,21 +86,11 @@ def week_ahead(record: TrackRecord) -> Figure | None:
 
 
 def error_histograms(record: TrackRecord) -> Figure | None:
-    panels = [
-        Panel(
-            [
-                Bars(_histogram(rows["observed"] - rows["point"]), "Prognoser", colour, 0.6),
-                Marker(0),
-            ],
-            TITLES[target],
-            y="Antall prognoser",
-            x=f"Feil ({COUNTED[target]})",
-            decimals=0,
-            height=120,
-        )
-        for target, rows in selection.week_ahead_outcomes(record).items()
-        for colour in [palette.OF_TARGET[target]]
-    ]
+    panels = []
+    for target, rows in selection.week_ahead_outcomes(record).items():
+        counts = _histogram(rows["observed"] - rows["point"]).rename("prognoser")
+        marks: list[Mark] = [Bars(counts, "", palette.OF_TARGET[target], 0.6), Marker(0)]
+        panels.append(Panel(marks, TITLES[target], "Antall prognoser", "Feil", height=120))
     caption = (
         "Fordelingen av feilene sju dager fram. Feilen er observert antall minus prognose: til "
         "høyre for streken var prognosen for lav, og til venstre for høy."
@@ -127,16 +121,16 @@ def error_by_horizon(record: TrackRecord) -> Figure | None:
 
 
 def _drawn_forecasts(record: TrackRecord, means: pd.DataFrame, target: str) -> pd.DataFrame:
-    """Evenly spaced forecasts, back from the newest. Daily counts are seven-day means."""
+    """Forecasts that are whole weeks apart, or nearly. Daily counts are seven-day means."""
     weekly = next((name for name, daily in WEEKLY_TARGETS.items() if daily == target), None)
     rows = means[means["target"] == (weekly or target)]
     if weekly and selection.is_private(record, target):
         # The first sums hold observed days.
         rows = rows[rows["horizon"] >= 7]
-    spacing = 7 * -(-record.settings.report.record_days // (7 * _MOST_FORECASTS_DRAWN)) * _DAY
+    spacing = 7 * _DAY * math.ceil(record.settings.report.record_days / 7 / _MOST_FORECASTS_DRAWN)
     chosen: list[pd.Timestamp] = []
-    for origin in sorted(rows["origin_date"].unique(), reverse=True):
-        if not chosen or chosen[-1] - origin >= spacing:
+    for origin in sorted(rows["origin_date"].unique()):
+        if not chosen or origin - chosen[-1] >= spacing:
             chosen.append(origin)
     rows = rows[rows["origin_date"].isin(chosen)].sort_values(["origin_date", "horizon"])
     made = rows["origin_date"] + _DAY

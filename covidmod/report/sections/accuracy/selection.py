@@ -33,7 +33,7 @@ def by_horizon(record: TrackRecord) -> dict[str, pd.DataFrame]:
             summary[summary["model_id"] == model].drop(columns="model_id")
             for model in (HEADLINE, BASELINE)
         )
-        both = headline.join(baseline.drop(columns="n"), rsuffix="_baseline")
+        both = headline.join(baseline.drop(columns="n").add_suffix("_baseline"))
         return {t: both.loc[[t]].droplevel("target") for t in TARGETS if t in both.index}
 
     return record.snapshot.remember(("accuracy by horizon", record), compute)

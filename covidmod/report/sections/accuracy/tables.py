@@ -18,10 +18,9 @@ def error_table(record: TrackRecord) -> Table | None:
     summaries = selection.by_horizon(record)
     rows = []
     for target, summary in summaries.items():
-        for position, row in enumerate(summary[summary.index.isin(_HORIZONS)].iterrows()):
-            horizon, scores = row
+        for horizon, scores in summary[summary.index.isin(_HORIZONS)].iterrows():
             cells = {
-                "Serie": "" if position else TITLES[target],
+                "Serie": TITLES[target],
                 "Dager fram": horizon,
                 "Prognoser": norwegian.number(scores["n"]),
             }

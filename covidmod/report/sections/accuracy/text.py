@@ -27,7 +27,7 @@ def basis(record: TrackRecord) -> Text:
     if not dates:
         return Text("Det finnes ingen tidligere prognoser å vurdere treffsikkerheten ut fra.")
     made = norwegian.count(len(dates), "tidligere prognose", "tidligere prognoser")
-    sentences = [f"Her er {made}, fra {_span(dates)}, holdt opp mot tall som nå er komplette."]
+    sentences = [f"Grunnlaget er {made}, fra {_span(dates)}."]
     sentences += _origins(record)
 
     summaries = selection.by_horizon(record)
@@ -36,6 +36,8 @@ def basis(record: TrackRecord) -> Text:
     if too_few := [target for target in present if target not in (*summaries, *ended)]:
         which = f" for {_listed(too_few)}" if summaries else ""
         sentences.append(f"Foreløpig er for få utfall kjent til å tallfeste feilen{which}.")
+    if summaries:
+        sentences.append("Bare dager som er ferdig rapportert, teller som utfall.")
     if ended:
         sentences.append(f"Tall for {_listed(ended)} oppdateres ikke lenger og er utelatt.")
     return Text(" ".join(sentences))
@@ -65,7 +67,9 @@ def model_remarks(record: TrackRecord) -> Text | None:
     for model, days in record.failures.items():
         name, dates = model_label(model, record.settings), norwegian.number(len(days))
         sentences.append(f"«{name}» ga ingen prognose på {dates} av de etterberegnede datoene.")
-    if left_out := sorted({*record.forecasts["model_id"].unique(), *record.failures} - compared):
+    if left_out := sorted(
+        set(record.forecasts["model_id"].unique()) - {*compared, *record.failures}
+    ):
         names = norwegian.listing(
             [f"«{model_label(model, record.settings)}»" for model in left_out]
         )
@@ -90,7 +94,8 @@ def _origins(record: TrackRecord) -> list[str]:
     if record.snapshot.linelist:
         sentences.append("Modellen som bygger på individdata, inngår ikke i etterberegningen.")
     oldest = record.snapshot.rewind(replayed[0])
-    stand_ins = [t for t in TARGETS if oldest.has(t) and oldest.observed(t).history.reconstructed]
+    current = filter(record.snapshot.is_current, TARGETS)
+    stand_ins = [t for t in current if oldest.has(t) and oldest.observed(t).history.reconstructed]
     if stand_ins:
         sentences.append(
             f"For {_listed(stand_ins)} mangler tallene slik de først ble publisert, helt eller "
@@ -133,6 +138,6 @@ def _verdict(target: str, scores: pd.Series) -> str:
             f"{opening} {amount(own)} {COUNTED[target]}. Det er {against} om en hadde antatt "
             f"ingen endring ({amount(baseline)})."
         )
-    inside = f"Utfallet lå innenfor 90 %-intervallet i {norwegian.percent(coverage)} av tilfellene"
+    inside = f"Utfallet lå innenfor 90 %-intervallet {norwegian.percent(coverage)} av gangene"
     ending = ", så intervallet har vært for smalt." if coverage < _TOO_NARROW else "."
     return f"{error} {inside}{ending}"
