@@ -31,7 +31,7 @@ def weekly_scores(archive: Archive, period: str, jobs: int, *, areas: bool) -> p
     dates = backtest_dates(archive, *PERIODS[period], every=7)
     result = backtest(archive, dates, models=MODELS, all_locations=areas, jobs=jobs)
     scores = result.scores(final_truth(archive))
-    return scores[(scores["horizon"] > 0) & scores["target"].isin(["cases", "beds"])]
+    return scores[(scores["horizon"] > 0) & scores["target"].isin(["cases", "cases_7d", "beds"])]
 
 
 def show(title: str, scores: pd.DataFrame, by: list[str]) -> None:
@@ -48,9 +48,10 @@ def compare_with_own_report(archive: Archive, divided: pd.DataFrame, area: str, 
     own = own.assign(model_id="own report", location=code)
     divided = divided[divided["location"] == code]
     show(f"{area}: divided or fitted alone", pd.concat([divided, own]), ["target"])
-    pairs = own.merge(divided.query("model_id == 'ensemble'"), on=["origin_date", "horizon"])
+    weekly = divided.query("model_id == 'ensemble' and target == 'cases_7d'")
+    pairs = own.merge(weekly, on=["origin_date", "target", "horizon"])
     gap = (pairs["point_x"] / pairs["point_y"] - 1).abs().groupby(pairs["horizon"]).median()
-    print("Median difference of the means, by horizon:", gap[[7, 14, 21]].round(2).to_dict())
+    print("Median difference of the weekly means, by horizon:", gap[[7, 14, 21]].round(2).to_dict())
 
 
 def main() -> None:
@@ -69,8 +70,9 @@ def main() -> None:
             scores["kind"] = scores["location"].map(kinds)
             show("Mondays from {} to {}".format(*PERIODS[period]), scores, ["target", "kind"])
             if period == "main":
-                weekly = scores[scores["horizon"].isin([1, 7, 14, 21])]
-                show("By horizon", weekly, ["target", "kind", "horizon"])
+                daily = scores[scores["target"] != "cases_7d"]
+                by_week = daily.assign(week=(daily["horizon"] + 6) // 7)
+                show("By week ahead", by_week, ["target", "kind", "week"])
                 compare_with_own_report(archive, scores, arguments.area, arguments.jobs)
 
 

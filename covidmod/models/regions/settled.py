@@ -2,11 +2,14 @@
 
 import numpy as np
 
+from covidmod.data import repairs
 from covidmod.data.locations import TOTAL
 from covidmod.data.observed import DAILY_COUNTS, LONGEST_BRIDGE, Observed
 from covidmod.data.snapshot import Snapshot
 from covidmod.days import Floats, Ints, day_number
 
+# Cases a day from which an area cannot have a day with none, unless its reporting paused.
+_BUSY_AREA = 30
 _RECENT_VERSIONS = 20
 # The day at the end of a week, and the week as a whole, must be this nearly reported.
 _COMPLETE_DAY = 0.95
@@ -19,9 +22,11 @@ def settled(snapshot: Snapshot, name: str, codes: list[str], days: int) -> Float
     table = np.full((len(codes), days), np.nan)
     for row, code in zip(table, codes, strict=True):
         seen = snapshot.observed(name, code)
-        values = seen.values[-days:]
+        values = (seen.values if code == TOTAL else _with_true_zeros(seen))[-days:]
         row[-len(values) :] = values
         row[max(days - origin + _last_complete_day(snapshot, seen), 0) :] = np.nan
+    if snapshot.has(name):
+        _share_pauses(table, snapshot.observed(name))
     return table
 
 
@@ -29,6 +34,43 @@ def days_since_known(table: Floats) -> Ints:
     """For each row, how many days at the end are NaN."""
     known = ~np.isnan(table[:, ::-1])
     return np.where(known.any(axis=1), known.argmax(axis=1), table.shape[1])
+
+
+def _with_true_zeros(seen: Observed) -> Floats:
+    """In a small area, a day with no cases is just that, and not a pause in reporting."""
+    if not seen.pauses or _recent_mean(seen.values) >= _BUSY_AREA:
+        return seen.values
+    filled = repairs.fill_gaps(_as_reported(seen), seen.history.source.gaps)
+    values, _ = repairs.absorb_corrections(filled)
+    values[len(seen.history.newest[1]) :] = np.nan
+    return values
+
+
+def _share_pauses(table: Floats, main: Observed) -> None:
+    """When the main area's reporting pauses, so does each area's: spread them alike, in place."""
+    if not main.pauses:
+        return
+    reported, offset = _as_reported(main), table.shape[1] - len(main.values)
+    for start in (day_number(day) - main.first for day in main.pauses):
+        if start + offset >= 0:
+            # The catch-up day is the first that gave cases away.
+            gave = np.flatnonzero(reported[start:] > main.values[start:])
+            spread = main.values[start : start + gave[0] + 1 if len(gave) else None]
+            days = table[:, start + offset :][:, : len(spread)]
+            if np.isnan(spread).any():
+                days[:, np.isnan(spread)] = np.nan
+            elif spread.sum() > 0:
+                days[:] = np.outer(days.sum(axis=1), spread / spread.sum())
+
+
+def _as_reported(seen: Observed) -> Floats:
+    values = seen.history.newest[1]
+    return np.pad(values, (0, len(seen.values) - len(values)), constant_values=np.nan)
+
+
+def _recent_mean(values: Floats) -> float:
+    known = values[~np.isnan(values)][-28:]
+    return float(known.mean()) if len(known) else 0.0
 
 
 def _last_complete_day(snapshot: Snapshot, seen: Observed) -> int:

@@ -82,6 +82,14 @@ def test_an_area_that_reports_late_is_bridged_from_its_last_count():
     assert 50 < mean(regional, "late", target="beds")[0] < 65
 
 
+@pytest.mark.parametrize("days", range(98, 105))
+def test_weekend_pauses_move_no_share_on_any_weekday(days):
+    week = np.tile([3, 1, 1, 1, 1, 0, 0], 15)[:days]
+    assert_allclose(
+        mean(divide({"big": 200 * week, "small": 2 * week}, 202), "small"), 2, rtol=0.05
+    )
+
+
 def test_ended_and_short_series_get_no_forecast():
     daily = poisson(total=40, a=10, ended=10, new=10)
     daily["ended"][-15:] = daily["new"][:-10] = np.nan
@@ -128,7 +136,8 @@ def test_norways_counties_regions_and_trusts(norway):
     main = forecast(snapshot, models=["baseline"]).headline
     regional = regional_forecast(snapshot, SETTINGS, main)
     whole = {target: main[target][:, PAST_DAYS:].mean(axis=0) for target in ("cases", "beds")}
-    assert len(counties := regional.places("cases")) == 11
+    counties = regional.places("cases")
+    assert len(counties) == 11
     share = mean(regional, *counties) / whole["cases"]
     assert ((share > 0.96) & (share < 0.999)).all()
     for kind, count in (("health_region", 4), ("trust", 21)):

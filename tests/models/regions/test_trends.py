@@ -88,6 +88,11 @@ def test_a_weekend_without_reports_is_no_fall_in_a_small_area_either():
     assert areas.at["small", "last_week"] == 63
 
 
+def test_a_small_areas_own_zero_is_a_count():
+    row = areas_of({"big": [300] * 21, "small": [15] * 19 + [0, 0]}).loc["small"]
+    assert row[["previous_two_weeks", "last_week", "trend"]].tolist() == [210, 75, "synkende"]
+
+
 def test_a_missing_day_drops_its_weekday_from_all_three_weeks():
     week = [200, 100, 100, 100, 100, 50, 50]
     row = areas_of({"a": [*week, *week, np.nan, *week[1:]]}).loc["a"]

@@ -45,7 +45,7 @@ def forecast_figure(forecast: RegionalForecast, target: str, settings: Settings)
     codes = level.codes if few else _largest(forecast, target, level, CHOSEN_PANELS)
     which = level.noun.the_many if few else f"{level.noun.the_many} der det ventes flest"
     columns = 2 if len(codes) in (1, 2, 4) else 3
-    height = 130 if columns == 2 else 105
+    height = 120 if columns == 2 else 85
     panels = [
         Panel(_fan(forecast, target, code, observed[code]), level.names[code], height=height)
         for code in codes
@@ -153,6 +153,8 @@ def _table(
         rows[day if target == "beds" else f"Uken til {day}"] = [
             with_interval(forecast[code].at(KEY_TARGETS[target], horizon)) for code in level.codes
         ]
+
+    rows = rows.loc[sorted(level.codes, key=lambda code: level.parents.get(code, ""))]
 
     what = f"{TITLES[KEY_TARGETS[target]].lower()} i {{}}. Forventet antall, med {INTERVAL_90}."
     long = len(rows) > MOST_PRINTED

@@ -1,5 +1,6 @@
 """The areas in levels, such as counties and municipalities, and what to call them."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -9,7 +10,7 @@ import pandas as pd
 
 from covidmod import norwegian
 from covidmod.data.hierarchy import Locations, ancestors, location_of
-from covidmod.data.locations import TOTAL
+from covidmod.data.locations import TOTAL, Location
 
 # A level with more areas than this is printed as a selection.
 MOST_PRINTED = 25
@@ -90,11 +91,16 @@ def _level(codes: list[str], depth: int, locations: Locations) -> AreaLevel:
         parent = parents.get(place.code)
         which = parent if parent and neighbours[place.name, parent] == 1 else place.code
         names[place.code] = place.name if namesakes[place.name] == 1 else f"{place.name} ({which})"
-    noun = _noun(place.kind for place in places)
+    noun = _noun(places, locations)
     key = f"omrader_{depth + 1}" if noun is AREA else noun.many
-    return AreaLevel(noun, names, parents, _noun(p.kind for p in above.values()), key)
+    return AreaLevel(noun, names, parents, _noun(above.values(), locations), key)
 
 
-def _noun(kinds: Iterable[str]) -> Noun:
-    found = set(kinds)
+def _noun(places: Iterable[Location], locations: Locations) -> Noun:
+    # A municipality's official number is its county's and two more digits, as 0301 is in 03.
+    numbered = [p for p in locations.values() if re.fullmatch(r"\d{4}", p.code)]
+    municipalities = [place for place in numbered if place.parent == place.code[:2]]
+    kinds = {place.code: "municipality" for place in municipalities}
+    kinds |= {place.parent: "county" for place in municipalities}
+    found = {kinds.get(place.code, place.kind) for place in places}
     return _NOUNS.get(found.pop(), AREA) if len(found) == 1 else AREA

@@ -22,13 +22,14 @@ _REMARKS = {
 
 
 def trend_tables(trends: LocalTrends, snapshot: Snapshot) -> list[Table]:
-    """One table for each level of areas."""
+    """One table for each level of areas, with the rising ones first."""
     return [_table(trends, level) for level in levels_of(trends.areas.index, snapshot.locations)]
 
 
 def _table(trends: LocalTrends, level: AreaLevel) -> Table:
-    areas = trends.areas.loc[level.codes]
-    rows = level.first_columns()
+    order = {trend: place for place, trend in enumerate([*_ARROWS, ""])}
+    codes = sorted(level.codes, key=lambda code: order[str(trends.areas.at[code, "trend"])])
+    areas, rows = trends.areas.loc[codes], level.first_columns().loc[codes]
     rows["Trend"] = list(map(_trend, areas["trend"], areas["remark"]))
     rows["Siste uke"] = areas["last_week"].map(norwegian.number)
     rows["Ventet"] = list(map(_expected, areas["lower"], areas["upper"]))
@@ -43,13 +44,13 @@ def _table(trends: LocalTrends, level: AreaLevel) -> Table:
     printed, printed_caption = None, ""
     if len(rows) > MOST_PRINTED:
         chosen = standing_out(trends, level, MOST_PRINTED)
-        printed = rows.loc[chosen] if chosen else rows.loc[_most_cases(areas)]
+        printed = rows[rows.index.isin(chosen or _most_cases(areas))]
         printed_caption = (
             f"Trend i {len(printed)} av {level.noun.count(len(rows))}: de "
             f"{STANDING_OUT if chosen else 'med flest tilfeller'}. {what} Alle står i "
             "HTML-utgaven."
         )
-    data = trends.table().set_index("location").loc[level.codes]
+    data = trends.table().set_index("location").loc[codes]
     return Table(
         f"trend_{level.key}",
         f"Trend i {level.noun.the_many}. {what}",
@@ -58,7 +59,7 @@ def _table(trends: LocalTrends, level: AreaLevel) -> Table:
         searchable=True,
         printed_rows=printed,
         printed_caption=printed_caption,
-        sketches=[sketch(trends, code) for code in level.codes],
+        sketches=[sketch(trends, code) for code in codes],
         sketch_title="Per dag, åtte uker",
     )
 

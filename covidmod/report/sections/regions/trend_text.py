@@ -43,6 +43,8 @@ def rising_areas(snapshot: Snapshot, settings: Settings) -> str | None:
             every = len(names) == len(level.codes) > 2
             where = f"alle {which}" if every else listed(names, level.noun, most=15)
             return f"I uken {last_week(trends)} var trenden økende i {where}."
+    if snapshot.contents.area and (trend := trends.areas["trend"].get(TOTAL)):
+        return f"I uken {last_week(trends)} var trenden {trend} i {snapshot.contents.area.name}."
     return None
 
 
