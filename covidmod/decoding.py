@@ -9,7 +9,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_UTF8_LETTER = re.compile(rb"\xc3[\x80-\xbf]|\xef\xbb\xbf")
+_UTF8_LETTER = re.compile(rb"[\xc2\xc3][\x80-\xbf]|\xe2\x80[\x80-\xbf]|\xef\xbb\xbf")
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _NORWEGIAN_LETTER = re.compile("[A-Za-z][æøå][a-z]")
 # Excel saves "CSV" in the first, and "CSV (MS-DOS)" and "CSV (Macintosh)" in the others.
 _CODE_PAGES = ("cp1252", "cp850", "mac_roman")
@@ -33,9 +34,10 @@ def decode_narrow(content: bytes) -> tuple[str, str]:
         return content.decode("utf-8-sig"), "utf-8"
     except UnicodeDecodeError:
         pass
-    if _UTF8_LETTER.search(content) and len(lines := content.splitlines(keepends=True)) > 1:
-        # Lines were added to a UTF-8 file by a program that writes something else.
-        return "".join(decode_narrow(line)[0] for line in lines), "utf-8 and cp1252"
+    if _UTF8_LETTER.search(content):
+        # A UTF-8 file has been added to by a program that writes something else.
+        text = content.decode("utf-8-sig", errors="surrogateescape")
+        return _STRAY_BYTE.sub(_as_cp1252, text), "utf-8 and cp1252"
     texts = {page: content.decode(page, errors="replace") for page in _CODE_PAGES}
     page = next((p for p, text in texts.items() if _NORWEGIAN_LETTER.search(text)), "cp1252")
     return texts[page], page
@@ -45,3 +47,7 @@ def decode(content: bytes) -> str:
     """The text of a whole file. Raises ``UnicodeError`` for broken UTF-16."""
     wide = wide_encoding(content)
     return content.decode(wide) if wide else decode_narrow(content)[0]
+
+
+def _as_cp1252(stray: re.Match[str]) -> str:
+    return stray[0].encode(errors="surrogateescape").decode("cp1252", errors="replace")

@@ -17,10 +17,11 @@ from covidmod.data.sources import fhi
 from covidmod.data.sources.findings import Findings, counted, some
 from covidmod.days import date_of
 from covidmod.models.protocol import require_history
+from covidmod.models.structural.linear import DAYS_NEEDED
 from covidmod.report.outline import missing_parts, sections_for
+from covidmod.report.remarks import remarks
 
 _WIDTH = 100
-_LEAST_HISTORY = 60
 _GAPS = {
     "unknown": "taken as unknown",
     "zero": "taken as zero",
@@ -47,12 +48,12 @@ def describe_input(settings: Settings, report_date: dt.date | None = None) -> It
     if dated:
         yield from _block("FHI's dated files", [f"{counted(len(dated), 'more file')}."])
     yield from _block("Locations and events", _surroundings(snapshot))
-    yield from _block("Warnings", [note.english for note in contents.notes])
+    yield from _block("Warnings", [note.english for note in remarks(snapshot, settings)])
 
-    require_history(snapshot, "cases", _LEAST_HISTORY, "CovidMod")
+    require_history(snapshot, "cases", DAYS_NEEDED, "CovidMod")
     outline = [f"{number}. {title}" for number, title in enumerate(sections_for(snapshot), 1)]
     if missing := [part.english for part in missing_parts(snapshot)]:
-        outline.append(f"Left out, for lack of data, is what needs: {', '.join(missing)}.")
+        outline.append(f"Parts are left out for lack of: {', '.join(missing)}.")
     yield from _block("The report's sections", outline)
 
 
@@ -107,18 +108,16 @@ def _series(seen: Observed) -> Iterator[str]:
         span = " to ".join(dict.fromkeys(str(date_of(day)) for day in versions[[0, -1]]))
         use = ": enough to learn how incomplete the newest days are" if seen.has_versions else ""
         yield f"- {counted(len(versions), 'version')}, published {span}{use}."
-    elif history.reconstructed:
-        yield "- Reconstructed from later values, as there is no version this old."
     if source.incomplete_days and not seen.has_versions:
         yield f"- Left out as incomplete: the newest {counted(source.incomplete_days, 'day')}."
     if seen.corrections:
         yield f"- A negative correction, absorbed into earlier days, on {_days(seen.corrections)}."
     if seen.pauses:
-        yield f"- Zeros that are a pause in reporting, and not counts, from {_days(seen.pauses)}."
+        yield f"- A pause in reporting, with a catch-up day, starts on {_days(seen.pauses)}."
     if seen.has_ended:
         yield "- It has ended, and is shown as history only."
     elif (stale := seen.origin - int(final.days[-1])) > 0:
-        yield f"- It stops {counted(stale, 'day')} early, and is bridged."
+        yield f"- It stops {counted(stale, 'day')} before the last day of the report."
 
 
 def _parts(snapshot: Snapshot, name: str, codes: list[str]) -> str:

@@ -43,6 +43,14 @@ _SERIES = {
     "lab_by_time": [_Series("positive_tests", "n_pos", 3), _Series("negative_tests", "n_neg", 3)],
     "msis_by_time_sex_age": [_Series("cases_by_age", "n", 3)],
 }
+# What marks a row as one to pass over.
+_NOT_DAILY_TOTALS = {"granularity_time": ".*week|total", "age": r"\d.*", "sex": "(fe)?male"}
+_NOT_BY_AGE = {
+    "granularity_time": "day|total",
+    "age": "total",
+    "sex": "total",
+    "location_code": "(county|municip).*",
+}
 _PLACES = "msis_by_location"
 _NAME = re.compile(r"data_covid19_(\w+)_(latest|\d{4}-\d\d-\d\d)")
 # FHI warns against using this day's files.
@@ -104,15 +112,9 @@ def _read(
 
 def _relevant(table: Table, by_age: bool) -> Table:
     """Without the rows for other periods and for parts of the population."""
-    wanted = {"granularity_time": "day", "age": "total", "sex": "total"}
-    if by_age:
-        table = table.select(
-            ~(table.cells["age"].equal_to("total") | table.cells["sex"].equal_to("total"))
-        )
-        wanted = {"granularity_time": "week", "location_code": "norge"}
-    for column, text in wanted.items():
+    for column, other in (_NOT_BY_AGE if by_age else _NOT_DAILY_TOTALS).items():
         if column in table:
-            table = table.select(table.cells[column].equal_to(text))
+            table = table.select(~table.cells[column].where(re.compile(other, re.I).fullmatch))
     return table
 
 

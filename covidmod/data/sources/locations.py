@@ -3,11 +3,10 @@
 import difflib
 import math
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
-
-import numpy as np
 
 from covidmod.data.locations import TOTAL, Location
 from covidmod.data.sources.findings import Findings, counted, some
@@ -83,8 +82,7 @@ class Gazetteer:
         _check_number(table, len(cells.texts))
         new = []
         # The most frequent spelling of a new area becomes its code.
-        frequency = np.bincount(cells.codes, minlength=len(cells.texts))
-        for _, text in sorted(zip(-frequency, cells.texts, strict=True)):
+        for text in cells.by_frequency():
             if self.code_of(text) is not None:
                 continue
             if _key(text) in self._shared:
@@ -100,7 +98,7 @@ class Gazetteer:
     def _note_new(self, table: Table, new: list[str], findings: Findings) -> None:
         which = ""
         if not table.layout.private:
-            others = [code for code in self.locations if code not in set(new)]
+            others = sorted(self.locations.keys() - set(new))
             close = difflib.get_close_matches(new[0], others, n=1, cutoff=0.8)
             which = f": {some(new)}" + (f" (is {new[0]} meant to be {close[0]}?)" if close else "")
         findings.note(
@@ -113,7 +111,7 @@ class Gazetteer:
 
 def _key(text: str) -> str:
     """Excel drops the leading zero of a code such as 0301."""
-    folded = " ".join(text.casefold().split())
+    folded = " ".join(unicodedata.normalize("NFKC", text).casefold().split()).rstrip(".")
     return folded.lstrip("0") or "0" if folded.isdecimal() else folded
 
 

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from itertools import pairwise
 
 import numpy as np
@@ -24,7 +25,7 @@ _SEXES = {
 }
 _UNVACCINATED = ("unvaccinated", "none", "uvaksinert", "ingen")
 _AGE_UNIT = re.compile(r"\s*(?:år|years?)\b")
-_YEARS = re.compile(r"(-?\d+)(?:[.,]\d+(?:e0)?)?")
+_YEARS = re.compile(r"-?\d{1,9}(?:[.,]\d+)?(?:e[+-]?\d\d?)?")
 _FROM_TO = re.compile(r"(\d+)\s*(?:[-–—_]|til|to)\s*(\d+)")
 _FROM = re.compile(r"(?:>=|≥)\s*(\d+)|(\d+)\s*(?:\+|(?:og|eller|and|or) (?:over|eldre|older))")
 _ABOVE = re.compile(r"(?:>|over)\s*(\d+)")
@@ -72,19 +73,28 @@ def doses(table: Table) -> pd.Categorical:
 def risk_groups(table: Table) -> pd.Categorical:
     """As written, in one spelling each. Free text is refused, as the report would show it."""
     cells = table.cells["risk_group"]
-    spelling = {text.casefold(): text for text in sorted(cells.texts) if not is_blank(text)}
+    spelling = {_folded(text): text for text in cells.by_frequency()[::-1] if not is_blank(text)}
     if len(spelling) > _MOST_RISK_GROUPS:
         raise InputError(
             f"{table.path} has more than {_MOST_RISK_GROUPS} different texts in the column "
             f"{table.headings['risk_group']!r}. Sort them into a few groups, or rename the column."
         )
-    labels = [spelling.get(text.casefold(), UNKNOWN) for text in cells.texts]
+    labels = [spelling.get(_folded(text), UNKNOWN) for text in cells.texts]
     return categorical(cells, labels, sorted(spelling.values()))
 
 
+def _folded(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).casefold().rstrip(".")
+
+
 def is_impossible_age(text: str) -> bool:
-    match = _YEARS.fullmatch(text)
-    return match is not None and not 0 <= float(match[1]) <= OLDEST
+    years = _years(text)
+    return years is not None and not 0 <= years <= OLDEST
+
+
+def _years(text: str) -> int | None:
+    bare = _AGE_UNIT.sub("", text.casefold())
+    return math.floor(float(bare.replace(",", "."))) if _YEARS.fullmatch(bare) else None
 
 
 def ages(table: Table) -> pd.Categorical:
@@ -118,9 +128,9 @@ def ages(table: Table) -> pd.Categorical:
 def _age(text: str) -> int | Span | None:
     if is_blank(text):
         return None
+    if (years := _years(text)) is not None:
+        return years
     bare = _AGE_UNIT.sub("", text.casefold())
-    if match := _YEARS.fullmatch(bare):
-        return max(int(match[1]), 0)
     if (match := _FROM_TO.fullmatch(bare)) and int(match[1]) <= int(match[2]):
         return int(match[1]), int(match[2]) if int(match[2]) < OLDEST else math.inf
     if match := _FROM.fullmatch(bare):

@@ -1,8 +1,9 @@
 """A column as its distinct texts, so that each is parsed once however long the table is."""
 
+import re
 import unicodedata
 from collections.abc import Callable, Sequence
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -17,7 +18,7 @@ MISSING = frozenset({"", "na", "n/a", "nan", "nat", "null", "#n/a", "#i/t", "-",
 # What people write where a value exists but is not known.
 UNKNOWN_WORDS = frozenset({"unknown", "missing", "ukjent", "uoppgitt", "ikke oppgitt", "mangler"})
 
-_PADDING = " \t\r\n\0\x1a\xa0\u2009\u200b\u200e\u200f\u202f\ufeff"
+_INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1f\x7f\xad\u200b\u200e\u200f\ufeff]")
 _TIME_OF_DAY = (
     r"(?i)(\d)(?:T|:|,? +(?:kl\.? *)?)\d{1,2}[:.]\d\d(?:[:.]\d\d(?:[.,]\d+)?)?"
     r"\s*(?:[AP]M)?\s*(?:Z|UTC|GMT|CES?T)?(?:[+-]\d\d(?::?\d\d)?)?\s*$"
@@ -40,10 +41,10 @@ class Cells(NamedTuple):
     texts: list[str]
 
     @classmethod
-    def of(cls, blocks: Sequence[pa.DictionaryArray]) -> Self:
+    def of(cls, blocks: Sequence[pa.DictionaryArray]) -> "Cells":
         whole = pa.chunked_array(blocks, TEXT).unify_dictionaries().combine_chunks()
         texts = [clean(text) for text in whole.dictionary.to_pylist()]
-        return cls(whole.indices.to_numpy(), texts)
+        return cls(whole.indices.to_numpy(), texts).select(slice(None))
 
     def text(self, row: int) -> str:
         return self.texts[self.codes[row]]
@@ -55,13 +56,18 @@ class Cells(NamedTuple):
         """The rows that hold ``word``, in any case."""
         return self.where(lambda text: text.casefold() == word.casefold())
 
+    def by_frequency(self) -> list[str]:
+        """The distinct texts, from the most frequent."""
+        frequency = np.bincount(self.codes, minlength=len(self.texts))
+        return [text for _, text in sorted(zip(-frequency, self.texts, strict=True))]
+
     def renamed(self, names: Sequence[str]) -> "Cells":
         """With ``names`` in place of the texts, sorted, and merged where they are equal."""
         position = {name: at for at, name in enumerate(sorted(set(names)))}
         renumbered = np.array([position[name] for name in names], dtype=np.int32)
         return Cells(renumbered[self.codes], list(position))
 
-    def select(self, keep: Bools) -> "Cells":
+    def select(self, keep: Bools | slice) -> "Cells":
         """Some of the rows, and only the texts that they hold."""
         codes = self.codes[keep]
         used = np.zeros(len(self.texts), dtype=bool)
@@ -71,10 +77,10 @@ class Cells(NamedTuple):
 
 
 def clean(text: str) -> str:
-    """Without padding, or the marks that make Excel keep a cell as text."""
-    text = text.strip(_PADDING)
+    """With single, plain spaces, and without the marks that make Excel keep a cell as text."""
+    text = " ".join(_INVISIBLE.sub("", text).split())
     if text.endswith('"') and text.startswith(('"', '="')) and text.count('"') == 2:
-        text = text.removeprefix("=")[1:-1].strip(_PADDING)
+        text = text.removeprefix("=")[1:-1].strip()
     if text[:1] == "'" and text[1:2].isdigit():
         text = text[1:]
     return text if text.isascii() else unicodedata.normalize("NFC", text)

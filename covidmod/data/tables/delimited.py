@@ -29,7 +29,9 @@ def sheets(path: Path, size: limits.Size) -> list[Sheet]:
     _measure(path, size)
     with closing(_texts(path, _HEAD)) as texts:
         start, encoding = next(texts, ("", ""))
-    if "\0" in start.rstrip("\0") or start.lstrip().startswith(("<!", "<?", "<html", "%PDF")):
+    if "\0" in start.partition("\n")[0].rstrip("\0") or start.lstrip().startswith(
+        ("<!", "<?", "<html", "%PDF")
+    ):
         raise InputError(f"{path} is not a table. Save it as CSV, Excel (.xlsx) or Parquet.")
     declared = _DECLARED.match(start)
     delimiters = [declared[1]] if declared else [mark for mark in DELIMITERS if mark in start]

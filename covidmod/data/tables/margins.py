@@ -5,14 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
+from covidmod.config.files import DecimalMark
 from covidmod.data.tables.cells import Unreadable, is_missing, is_unknown
 from covidmod.data.tables.dates import parse_date
-from covidmod.data.tables.numbers import parse_number
+from covidmod.data.tables.numbers import mark_shown, parse_number
 from covidmod.data.tables.table import Table
 from covidmod.days import Bools
 
 _TOTAL = re.compile(r"(?:grand total|totalt?|totalsum|sum|i alt|samlet)\b", re.IGNORECASE)
-_FOOTNOTE = re.compile(r"[^\W\d]|[#*(]")
+_NOT_A_KEY = re.compile(rf"^{_TOTAL.pattern}$|^\W|:", re.IGNORECASE)
+_UNIT = re.compile(r"[(\[].*[)\]]|[-%]|antall|personer|stk\.?", re.IGNORECASE)
 _LONGEST_FOOTER = 20
 
 
@@ -24,29 +26,40 @@ def without_margins(table: Table) -> Table:
         repeated &= cells.equal_to(table.headings[name])
     keep = ~(empty | repeated)
 
-    footer = []
-    for row in np.flatnonzero(keep)[::-1][:_LONGEST_FOOTER].tolist():
+    rows, remarks = np.flatnonzero(keep), []
+    if len(rows) > 1 and _is_units(table, rows[0]):
+        keep[rows[0]] = False
+        remarks.append(f"Row {table.row_numbers[rows[0]]} goes with the header, and is left out.")
+    for row in rows[::-1][:_LONGEST_FOOTER].tolist():
         if not _is_footer(table, row, keep):
             break
         keep[row] = False
-        footer.append(f"Row {table.row_numbers[row]} is a total or a footnote, and is left out.")
-    return replace(table.select(keep), remarks=(*table.remarks, *reversed(footer)))
+        remarks.append(f"Row {table.row_numbers[row]} is a total or a footnote, and is left out.")
+    return replace(table.select(keep), remarks=(*table.remarks, *remarks))
+
+
+def _key_and_texts(table: Table, row: int) -> tuple[str, list[str]]:
+    """The cell that a row of data must have, and all that are filled."""
+    key = next(name for name in table.layout.dates + table.layout.required if name in table)
+    texts = (cells.text(row) for cells in table.cells.values())
+    return table.cells[key].text(row), [text for text in texts if text]
+
+
+def _is_units(table: Table, row: int) -> bool:
+    key, filled = _key_and_texts(table, row)
+    return not key and all(_UNIT.fullmatch(text) for text in filled)
 
 
 def _is_footer(table: Table, row: int, keep: Bools) -> bool:
-    texts = {name: cells.text(row) for name, cells in table.cells.items()}
-    filled = [text for text in texts.values() if text]
-    key = texts[next(name for name in table.layout.dates + table.layout.required if name in table)]
-    if not table.layout.dates:
-        is_footnote = filled == [key] and len(texts) > 1 and ":" in key
-        return is_footnote or (not key and any(_is_sum(table, name, row, keep) for name in texts))
-    if _is_date(key) or is_unknown(key):
-        return False
-    if any(_TOTAL.match(text) for text in filled):
+    key, filled = _key_and_texts(table, row)
+    if table.layout.dates:
+        if _is_date(key) or is_unknown(key):
+            return False
+        if any(map(_TOTAL.match, filled)) or (len(filled) == 1 and not filled[0][0].isdigit()):
+            return True
+    elif len(filled) < len(table.layout.required) and _NOT_A_KEY.search(key):
         return True
-    if len(filled) == 1 and _FOOTNOTE.match(filled[0]):
-        return True
-    return is_missing(key) and any(_is_sum(table, name, row, keep) for name in texts)
+    return is_missing(key) and any(_is_sum(table, name, row, keep) for name in table.cells)
 
 
 def _is_date(text: str) -> bool:
@@ -61,9 +74,14 @@ def _is_date(text: str) -> bool:
 def _is_sum(table: Table, column: str, row: int, keep: Bools) -> bool:
     """Whether the cell is the sum of those above it, as under Excel's AutoSum."""
     cells = table.cells[column]
-    try:
-        distinct = np.array([parse_number(text, table.settings.decimal) for text in cells.texts])
-    except Unreadable:
-        return False
+    mark = table.settings.decimal or mark_shown(cells.texts)
+    distinct = np.array([_number_or_nan(text, mark) for text in cells.texts])
     above = distinct[cells.codes[:row][keep[:row]]]
     return len(above) > 1 and bool(np.isclose(np.nansum(above), distinct[cells.codes[row]]))
+
+
+def _number_or_nan(text: str, mark: DecimalMark | None) -> float:
+    try:
+        return parse_number(text, mark)
+    except Unreadable:
+        return np.nan

@@ -28,7 +28,7 @@ def read_table(path: Path, layout: Layout, settings: FileSettings | None = None)
     length = len(next(iter(cells.values())).codes)
     row_numbers = np.arange(length, dtype=np.int32) + np.int32(header.row_number + 1)
     headings = {name: header.headings[at] for name, at in positions.items()}
-    remarks = _remarks(header, headings)
+    remarks = _remarks(header, headings, layout)
     table = without_margins(Table(path, layout, settings, cells, row_numbers, headings, remarks))
     layout.size.check(path, rows=len(table))
     return table
@@ -88,11 +88,12 @@ def _columns(header: Header, positions: dict[str, int], layout: Layout) -> dict[
     return {name: Cells.of(blocks.pop(name)) for name in positions}
 
 
-def _remarks(header: Header, headings: dict[str, str]) -> tuple[str, ...]:
-    used = [name if name == own else f"{name} from {quoted(own)}" for name, own in headings.items()]
-    ignored = [quoted(own) for own in header.headings if own and own not in headings.values()]
+def _remarks(header: Header, headings: dict[str, str], layout: Layout) -> tuple[str, ...]:
     below = f", with the header in row {header.row_number}" if header.position else ""
-    return (
-        f"Read as {header.sheet.form}{below}.",
-        f"Columns: {', '.join(used)}." + (f" Ignored: {', '.join(ignored)}." if ignored else ""),
-    )
+    form = f"Read as {header.sheet.form}{below}."
+    if not layout.name:
+        return (form,)
+    used = [name if name == own else f"{name} from {quoted(own)}" for name, own in headings.items()]
+    others = [quoted(own) for own in header.headings if own and own not in headings.values()]
+    ignored = f" Ignored: {', '.join(others)}." if others else ""
+    return form, f"Columns for {layout.name}: {', '.join(used)}.{ignored}"
