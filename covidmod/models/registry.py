@@ -10,6 +10,7 @@ from covidmod.models.protocol import Model
 from covidmod.models.robust.cardt import Cardt
 from covidmod.models.robust.growth import Growth, Wave
 from covidmod.models.robust.hospital import Hospital
+from covidmod.models.shortterm import ShortTerm
 from covidmod.models.structural.linear import CovidMod
 from covidmod.models.structural.policy import CovidModSTR
 
@@ -17,6 +18,7 @@ MODELS: dict[str, Callable[[Settings], Model]] = {
     "ensemble": Ensemble,
     "covidmod": CovidMod,
     "covidmod-str": CovidModSTR,
+    "shortterm": ShortTerm,
     "growth": Growth,
     "wave": Wave,
     "cardt": Cardt,

@@ -1,6 +1,6 @@
 """The models that the ensemble draws on, and their central forecasts."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +16,7 @@ from covidmod.models.robust.growth import Growth, Wave
 from covidmod.models.robust.hospital import Hospital
 from covidmod.models.robust.model import RobustFit
 from covidmod.models.robust.recent import Recent, recent_series
+from covidmod.models.shortterm import ShortTerm
 from covidmod.models.simulation import ModelFailure, fit_once, random_stream, run_model
 from covidmod.models.structural.linear import CovidMod
 from covidmod.models.structural.policy import CovidModSTR
@@ -41,19 +42,27 @@ MEMBERS = {
     "hospital": Member(Hospital, {"admissions": 6, "beds": 6}),
     "covidmod": Member(CovidMod, {"cases": 0.3, "admissions": 0.3, "beds": 0.3}),
     "covidmod-str": Member(CovidModSTR, {"cases": 0.3, "admissions": 0.3, "beds": 0.3}),
+    "shortterm": Member(ShortTerm, {"cases": 1, "admissions": 3, "beds": 3}),
 }
+# The one member that reads the line list.
+LINE_LIST_MEMBER = "shortterm"
 
 
 def member_centres(
-    snapshot: Snapshot, settings: Settings, days: int, *, rough: bool = False
+    snapshot: Snapshot,
+    settings: Settings,
+    days: int,
+    names: Iterable[str] = MEMBERS,
+    *,
+    rough: bool = False,
 ) -> tuple[Centres, dict[str, str]]:
     """The members' central forecasts, and why those that failed did so.
 
     A ``rough`` one rests on few paths, which is enough for a track record.
     """
     centres, failures = {}, {}
-    for name, member in MEMBERS.items():
-        model = member.model(settings)
+    for name in names:
+        model = MEMBERS[name].model(settings)
         if model.applies_to(snapshot):
             try:
                 centres[name] = _centres(model, snapshot, days, rough)

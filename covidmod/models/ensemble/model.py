@@ -17,6 +17,7 @@ from covidmod.models.protocol import coefficient_table
 from covidmod.models.robust.model import require_recent
 from covidmod.models.robust.recent import Recent
 from covidmod.models.robust.spread import Outlook, prior_outlook, sample_paths
+from covidmod.models.simulation import ModelFailure
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,9 @@ class Ensemble:
     def fit(self, snapshot: Snapshot) -> "EnsembleFit":
         series = require_recent(snapshot, self.settings.forecast.holidays, "the ensemble")
         centres, failures = member_centres(snapshot, self.settings, HORIZON)
+        if lacking := [t for t in series if not any(t in given for given in centres.values())]:
+            reasons = " ".join(f"{name}: {reason}" for name, reason in failures.items())
+            raise ModelFailure(f"No member could forecast {', '.join(lacking)}. {reasons}")
         records = track_records(snapshot, self.settings)
         blends = {target: Blend.learn(series[target], records[target]) for target in series}
         return EnsembleFit(self.settings, snapshot, blends, centres, failures)

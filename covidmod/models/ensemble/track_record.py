@@ -1,8 +1,7 @@
 """What the members would have forecast on earlier days, beside what then happened."""
 
 import datetime as dt
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,7 +9,7 @@ from covidmod.cache import Arrays
 from covidmod.config import Settings
 from covidmod.data.snapshot import Snapshot
 from covidmod.days import Floats, date_of, day_number
-from covidmod.models.ensemble.members import MEMBERS, line_up, member_centres
+from covidmod.models.ensemble.members import LINE_LIST_MEMBER, MEMBERS, line_up, member_centres
 from covidmod.models.nowcast import nowcast
 from covidmod.models.paths import HORIZON
 from covidmod.models.robust.recent import Recent, recent_series
@@ -19,6 +18,9 @@ from covidmod.models.robust.spread import prior_outlook
 # Earlier report dates lie on a fixed grid, so that all later reports can share their forecasts.
 _DAYS_APART = 4
 _DAYS_BACK = 144
+# The line list's model is slow, and each day's new list makes its earlier forecasts stale.
+_LINE_LIST_DAYS_APART = 3 * _DAYS_APART
+_LINE_LIST_DAYS_BACK = 72
 _HALF_LIFE_DAYS = 60
 # A day whose nowcast is more uncertain than this is no outcome yet.
 _LARGEST_NOWCAST_SD = 0.04
@@ -58,12 +60,7 @@ class TrackRecord:
 
 def track_records(snapshot: Snapshot, settings: Settings) -> dict[str, TrackRecord]:
     """For each target that can be forecast. A short history gives a record with no forecasts."""
-    replays = []
-    for date in _replay_dates(snapshot):
-        earlier = snapshot if date == snapshot.report_date else snapshot.rewind(date)
-        key = ("ensemble", earlier.fingerprint, settings.seed, settings.forecast)
-        replays.append(snapshot.cache.get(key, partial(_replay, earlier, settings)))
-
+    replays = [_replay(snapshot, date, settings) for date in _replay_dates(snapshot)]
     records = {}
     for target, series in recent_series(snapshot, settings.forecast.holidays).items():
         made = [replay for replay in replays if target in replay]
@@ -87,9 +84,31 @@ def _replay_dates(snapshot: Snapshot) -> list[dt.date]:
     return sorted({day_number(date) // _DAYS_APART: date for date in reversed(dates)}.values())
 
 
-def _replay(snapshot: Snapshot, settings: Settings) -> Arrays:
-    """By target, a row for each member, then trend scale, daily sd and the days' numbers."""
-    centres, _ = member_centres(snapshot, settings, HORIZON, rough=True)
+def _replay(snapshot: Snapshot, date: dt.date, settings: Settings) -> Arrays:
+    """``_forecasts`` from what was known on ``date``, computed once for all later reports."""
+    is_today = date == snapshot.report_date
+    earlier = snapshot if is_today else snapshot.rewind(date)
+    key = ("ensemble", earlier.fingerprint, settings.seed, settings.forecast)
+    names = [name for name in MEMBERS if name != LINE_LIST_MEMBER]
+    rows = snapshot.cache.get(key, lambda: _forecasts(earlier, settings, names))
+
+    is_due = day_number(date) % _LINE_LIST_DAYS_APART < _DAYS_APART
+    is_recent = 0 < (snapshot.report_date - date).days <= _LINE_LIST_DAYS_BACK
+    if (linelist := snapshot.linelist) is None or not (is_due and is_recent):
+        return rows
+
+    def with_line_list() -> Arrays:
+        listed = Snapshot(replace(earlier.contents, linelist=linelist), date, rewound=True)
+        return _forecasts(listed, settings, [LINE_LIST_MEMBER])
+
+    list_key = (*key, linelist.sha256, linelist.incomplete_days, snapshot.contents.area)
+    more = snapshot.cache.get(list_key, with_line_list)
+    return {target: np.fmax(own, more.get(target, np.nan)) for target, own in rows.items()}
+
+
+def _forecasts(snapshot: Snapshot, settings: Settings, names: list[str]) -> Arrays:
+    """By target, a row for each of MEMBERS, then trend scale, daily sd and the days' numbers."""
+    centres, _ = member_centres(snapshot, settings, HORIZON, names, rough=True)
     arrays = {}
     for target, series in recent_series(snapshot, settings.forecast.holidays).items():
         members = line_up(centres, series, HORIZON)
