@@ -89,6 +89,8 @@ def measure(workspace: Path, days: list[dt.date], inbox: Inbox, repeats: int) ->
         trend = linregress(range(1, len(days)), seconds[1:])
         print(f"Change per day after the first: {trend.slope:+.3f} s (SE {trend.stderr:.3f}).")
     print(f"Last day again: {short:.1f} s, and with {ADDED_REPORTS} more reports {long:.1f} s.")
+    same = pdf == (out / str(days[-1]) / "rapport.pdf").read_bytes()
+    print(f"Running it again gave {'the same' if same else 'another'} PDF.")
     if reports != list(map(str, days)) or inbox.received != expected:
         sys.exit("Not every recipient got every published report exactly once.")
 

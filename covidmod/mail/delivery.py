@@ -130,10 +130,10 @@ class Mailing:
             state: State = "refused" if isinstance(failure, Refused) else "deferred"
             self._note(delivery, state, str(failure))
             delivery.in_doubt = was_in_doubt
-        self._ledger.save()
         if delivery.may_have_arrived:
             report = self._letter.report
             report.record(self._settings.store).mark_sent(report.report_date)
+        self._ledger.save()
 
     def _note(self, delivery: Delivery, state: State, reply: str) -> None:
         delivery.state, delivery.reply = state, reply

@@ -2,8 +2,8 @@
 
 import datetime as dt
 from collections.abc import Sequence
-from contextlib import nullcontext
 from dataclasses import dataclass
+from pathlib import Path
 
 from covidmod.config import Settings
 from covidmod.data.locations import TOTAL
@@ -31,24 +31,22 @@ class SendOptions:
 
 def send_reports(settings: Settings, options: SendOptions) -> None:
     """Send each listed area's newest report, or that of the date. The caller holds the lock."""
-    reports = _newest_reports(settings, options.date)
-    areas = [options.location] if options.location else MailingLists(settings.mail).areas
-    chosen: list[PublishedReport] = []
+    reports, chosen = [], []
     faults: list[CovidmodError] = []
+    for folder in _newest_folders(settings.out, options.date):
+        try:
+            reports.append(read_report(folder))
+        except InputError as fault:
+            faults.append(fault)
+    all_readable = not faults
+    areas = [options.location] if options.location else MailingLists(settings.mail).areas
     for area in areas or [TOTAL]:
         matches = [report for report in reports if covers(report, area)]
-        if matches:
-            newest = max(matches, key=lambda report: report.report_date)
-            chosen += [] if newest in chosen else [newest]
-        else:
-            which = "" if area == TOTAL else f" for {area}"
-            when = f" dated {options.date}" if options.date else ""
-            flag = "" if area == TOTAL else f' --location "{area}"'
-            faults.append(
-                InputError(
-                    f"{settings.out} has no report{which}{when}. Make it with covidmod run{flag}."
-                )
-            )
+        newest = max(matches, key=lambda report: report.report_date, default=None)
+        if newest and newest not in chosen:
+            chosen.append(newest)
+        elif not newest and all_readable:
+            faults.append(_no_report(settings.out, area, options.date))
     raise_together([*faults, *_send_each(chosen, settings, options)])
 
 
@@ -61,13 +59,20 @@ def age_in_days(report: PublishedReport, settings: Settings) -> int:
     return (settings.run.now().date() - report.report_date).days
 
 
-def _newest_reports(settings: Settings, date: dt.date | None) -> list[PublishedReport]:
+def _newest_folders(out: Path, date: dt.date | None) -> list[Path]:
+    """One for each area."""
     newest = {}
-    for folder in report_folders(settings.out):
+    for folder in report_folders(out):
         day, _, area = folder.name.partition("_")
         if date is None or day == date.isoformat():
             newest[area] = folder
-    return [read_report(folder) for folder in newest.values()]
+    return list(newest.values())
+
+
+def _no_report(out: Path, area: str, date: dt.date | None) -> InputError:
+    which, flag = ("", "") if area == TOTAL else (f" for {area}", f' --location "{area}"')
+    when = f" dated {date}" if date else ""
+    return InputError(f"{out} has no report{which}{when}. Make it with covidmod run{flag}.")
 
 
 def _send_each(
@@ -92,14 +97,13 @@ def _send_each(
         except InputError as fault:
             faults.append(fault)
     try:
-        with (
-            nullcontext() if options.dry_run or not mailings else MailServer(settings.mail) as smtp
-        ):
+        if options.dry_run:
             for mailing in mailings:
-                if smtp:
-                    faults += mailing.send(smtp)
-                else:
-                    mailing.write_drafts()
+                mailing.write_drafts()
+        elif mailings:
+            with MailServer(settings.mail) as server:
+                for mailing in mailings:
+                    faults += mailing.send(server)
     except CovidmodError as fault:
         faults.append(fault)
     return faults

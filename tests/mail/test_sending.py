@@ -72,7 +72,7 @@ def test_recipients_are_read_from_a_file_as_people_write_it(desk, office, encodi
     file.write_bytes("\r\n".join(lines).encode(encoding))
     desk.publish()
     desk.publish(**ROGALAND)
-    desk.configure(office, recipients=[], recipients_file=str(file))
+    desk.configure(office, recipients=[], recipients_file=file.name)
     result = desk.send()
     assert result.exit_code == 2
     assert "mottakere.txt, line 4: 'glemt.example.org' is not an e-mail address" in result.output
@@ -98,6 +98,13 @@ def test_a_damaged_report_is_not_sent_nor_an_older_one_in_its_place(
     result = desk.send()
     assert (result.exit_code, office.envelopes) == (2, [])
     assert words in result.output
+
+
+def test_one_areas_damaged_report_holds_back_no_other(desk, office):
+    desk.publish()
+    (desk.publish(**ROGALAND) / "manifest.json").write_text("{")
+    desk.configure(office, recipients=[KARI], areas={"Rogaland": [OLA]})
+    assert (desk.send().exit_code, office.recipients) == (2, [KARI])
 
 
 def test_no_report_is_an_error(desk):

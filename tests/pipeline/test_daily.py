@@ -11,7 +11,7 @@ from covidmod.errors import CovidmodError, InputError
 from covidmod.lock import locked
 from covidmod.mail.sending import SendOptions
 from covidmod.published import read_report, report_folders
-from tests.mail.desk import KARI, days_ago
+from tests.mail.desk import KARI, OLA, days_ago
 from tests.pipeline.workshop import files_in, notebook
 
 
@@ -90,6 +90,20 @@ def test_catching_up_makes_the_missed_days_and_sends_the_fresh_ones(shop, kernel
     assert files_in(shop.out / str(days_ago(5))) == made
     sent = [next(message.iter_attachments()).get_filename() for message in post.messages]
     assert sent == [f"rapport-{days_ago(n)}.pdf" for n in (3, 2)]
+
+
+def test_an_area_has_its_own_folder_record_and_recipients(shop, kernels, post):
+    shop.configure(mail=post.settings | {"recipients": [KARI], "areas": {"Bodø": [OLA]}})
+    cases = shop.folder / "data" / "cases.csv"
+    rows = [f"{row},{place}" for row in cases.read_text().split()[1:] for place in ("Bodø", "Ås")]
+    cases.write_text("\n".join(["date,value,location", *rows]), encoding="utf-8")
+    shop.run(kernels, location="bodø", send=SendOptions())
+    (folder,) = report_folders(shop.out)
+    assert folder.name == f"{shop.today}_bodo"
+    assert read_report(folder).record(shop.out / "store").editions(shop.today) == [1]
+    assert not (shop.out / "store" / "record" / "real" / "total").exists()
+    assert post.recipients == [OLA]
+    assert "– Bodø, " in post.messages[0]["Subject"]
 
 
 def test_a_day_that_fails_holds_back_no_later_one(shop, kernels):

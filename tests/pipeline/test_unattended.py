@@ -16,9 +16,10 @@ pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX sig
 # Starts a process of its own, and then computes without ever letting another thread run.
 STUCK = "import subprocess; subprocess.Popen(['sleep', '600']); open({!r}, 'w'); 10**10**10"
 DIE_AT = """
-import os, signal, sys
-from covidmod.pipeline import daily, edition, publishing
-from covidmod.report.export import Export
+import os, signal
+from covidmod.pipeline.imports import lean_imports
+with lean_imports():
+    from covidmod.pipeline import daily, edition, publishing
 {} = lambda *_, **__: os.kill(os.getpid(), signal.SIGKILL)
 """
 
@@ -42,7 +43,7 @@ def test_the_log_is_clean_in_any_zone_and_locale_and_the_password_stays_secret(s
     files = files_in(shop.out)
     assert b"WORKSHOP" in files[f"{shop.today}/seen"]
     assert not any(PASSWORD.encode() in text for text in [*files.values(), log.encode()])
-    assert shop.processes() == []
+    wait_for(lambda: not shop.processes())
 
 
 @pytest.mark.parametrize(
@@ -50,7 +51,7 @@ def test_the_log_is_clean_in_any_zone_and_locale_and_the_password_stays_secret(s
     [
         ("daily.load_archive", False),
         ("notebooks", False),
-        ("Export._render", False),
+        ("edition.Export._render", False),
         ("edition.store_version", False),
         ("publishing.Draft._record", True),
         ("daily.send_report", True),
