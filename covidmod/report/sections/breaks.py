@@ -29,6 +29,25 @@ _CAUSES = {
 }
 
 
+def front_page(monitor: Monitor) -> Text | None:
+    """The warnings in brief, for those who read no further."""
+    signs = [
+        f"{_SUBJECTS[found.target]} har {'økt' if found.factor > 1 else 'falt'} markert siden "
+        f"rundt {norwegian.date(found.start, year=False)}"
+        for found in monitor.breaks
+        if found.event is None
+    ]
+    for too_low, side in ((True, "lave"), (False, "høye")):
+        if targets := [TITLES[r.target].lower() for r in monitor.runs if r.too_low == too_low]:
+            signs.append(
+                f"de siste framskrivningene av {norwegian.listing(targets)} var for {side}"
+            )
+    if not signs:
+        return None
+    sentences = [f"{norwegian.capitalised(sign)}." for sign in signs]
+    return Text(" ".join([*sentences, "Se «Varsel om brudd»."]), "Ekstra usikkert nå.", "warning")
+
+
 def findings(monitor: Monitor) -> list[Text]:
     """A paragraph for each break and run, or one that says there are none."""
     found = [*map(_break, monitor.breaks), *map(_run, monitor.runs)]
@@ -124,7 +143,7 @@ def _break(found: Constancy) -> Text:
         return Text(f"{change} Det faller sammen med {known}.", "Brudd ved en kjent hendelse.")
     return Text(
         f"{change} Ingen registrert hendelse forklarer det. Årsaken kan være "
-        f"{_CAUSES[found.target]}. Prognosen er mer usikker enn vanlig rett etter et brudd.",
+        f"{_CAUSES[found.target]}. Framskrivningen er mer usikker enn vanlig rett etter et brudd.",
         "Mulig brudd.",
         "warning",
     )
@@ -134,10 +153,10 @@ def _run(run: ErrorRun) -> Text:
     side, where = ("lave", "over") if run.too_low else ("høye", "under")
     first, last = (norwegian.date(day, year=False) for day in (run.first_day, run.last_day))
     return Text(
-        f"De {norwegian.number(run.forecasts)} siste prognosene for {TITLES[run.target].lower()} "
-        f"sju dager fram var alle for {side}, i snitt med {amount(abs(run.mean_error))} "
-        f"{COUNTED[run.target]}. Utfallet lå {where} 50 %-intervallet hver gang fra "
-        f"{first} til {last}.",
+        f"De {norwegian.number(run.forecasts)} siste framskrivningene av "
+        f"{TITLES[run.target].lower()} sju dager fram som har kjent utfall, var alle for {side}, i "
+        f"snitt med {amount(abs(run.mean_error))} {COUNTED[run.target]}. Utfallet lå {where} "
+        f"50 %-intervallet hver gang fra {first} til {last}.",
         "Ensidige feil.",
         "warning",
     )

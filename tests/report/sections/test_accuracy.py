@@ -41,7 +41,7 @@ def test_a_full_record_shows_everything_for_every_target(usual):
     blocks = shown(usual)
     assert list(blocks) == accuracy.__all__
     assert {len(block["panels"]) for block in blocks.values() if "panels" in block} == {3}
-    assert "18 tidligere prognoser" in blocks["basis"]["text"]
+    assert "18 tidligere framskrivninger" in blocks["basis"]["text"]
     assert "Alle er etterberegnet" in blocks["basis"]["text"]
     assert blocks["model_table"]["rows"][-1][1].startswith("1,00 (")
 
@@ -81,18 +81,18 @@ def test_a_model_with_few_forecasts_does_not_cost_the_others_theirs(usual):
     once = (rows["model_id"] != "cardt") | (rows["origin_date"] == rows["origin_date"].min())
     record = replace(usual, forecasts=rows[once])
     assert set(accuracy.model_table(record).data["n"]) == set(accuracy.model_table(usual).data["n"])
-    assert "har for få prognoser" in accuracy.model_remarks(record).text
+    assert "har for få framskrivninger" in accuracy.model_remarks(record).text
 
 
 def test_with_no_record_there_is_one_sentence(record_of):
     blocks = shown(record_of(archive_of(**epidemic(100)), days=0))
     assert list(blocks) == ["basis"]
-    assert "ingen tidligere prognoser" in blocks["basis"]["text"]
+    assert "ingen tidligere framskrivninger" in blocks["basis"]["text"]
 
 
 def test_a_short_record_gives_no_averages(record_of):
     blocks = shown(record_of(archive_of(**epidemic(100)), days=1))
-    assert "1 tidligere prognose," in blocks["basis"]["text"]
+    assert "1 tidligere framskrivning," in blocks["basis"]["text"]
     assert "for få utfall" in blocks["basis"]["text"]
     assert not any(block["type"] in ("table", "bullets") for block in blocks.values())
 

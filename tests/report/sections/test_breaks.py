@@ -23,6 +23,7 @@ def test_an_unexplained_break_is_a_warning_with_a_line_to_paste():
     assert (
         "Fra rundt 2. mai har antallet innleggelser per tilfelle falt fra 2,0 % til 0,90 %" in text
     )
+    assert "har falt markert" in breaks.front_page(monitor).text
     line = breaks.proposed_lines(monitor).splitlines()[1]
     assert line.endswith(",Lavere innleggelsesandel,severity,2023-05-02,2023-05-15,admissions")
     assert breaks.warnings(monitor)["warning"].item().endswith(line)
@@ -34,12 +35,16 @@ def test_a_break_at_a_known_event_is_told_without_alarm():
     assert (style, breaks.proposal(monitor), breaks.proposed_lines(monitor)) == ("plain", None, "")
     assert "«Variant B» (2. mai)" in text
     assert breaks.warnings(monitor).empty
+    assert breaks.front_page(monitor) is None
 
 
 def test_a_run_says_which_way_the_forecasts_erred():
-    _, style, text = told(runs=[ErrorRun("beds", START, LAST, 9, too_low=False, mean_error=-31)])
+    monitor, style, text = told(
+        runs=[ErrorRun("beds", START, LAST, 9, too_low=False, mean_error=-31)]
+    )
     assert style == "warning"
     assert "alle for høye, i snitt med 31 pasienter" in text
+    assert "inneliggende pasienter var for høye" in breaks.front_page(monitor).text
 
 
 def test_no_break_is_not_the_same_as_no_test():

@@ -42,12 +42,12 @@ def earlier_forecasts(record: TrackRecord) -> Figure | None:
         return None
     columns = ["serie", "type", "rapportdato", "dato", "verdi"]
     return Figure(
-        "tidligere_prognoser",
-        "Et utvalg av tidligere prognoser, tegnet over det som faktisk skjedde. Hver prognose "
+        "tidligere_framskrivninger",
+        "Et utvalg av tidligere framskrivninger, tegnet over det som faktisk skjedde. Hver av dem "
         "begynner i et punkt og går inntil tre uker fram. Dager som ennå ikke er ferdig "
         "rapportert, er ikke med.",
         panels,
-        alt="Linjediagram med observerte tall som hel linje og tidligere prognoser som stiplede.",
+        alt="Observerte tall som hel linje, og tidligere framskrivninger som stiplede linjer.",
         data=pd.concat(tables)[columns].round({"verdi": 1}),
     )
 
@@ -70,7 +70,7 @@ def week_ahead(record: TrackRecord) -> Figure | None:
             "type": rows["issued"].map(_STATUS),
             "rapportdato": pd.DatetimeIndex(rows.index) - (selection.WEEK_AHEAD - 1) * _DAY,
             "dato": rows.index,
-            "prognose": rows["point"].round(1),
+            "framskrivning": rows["point"].round(1),
             "nedre": rows["lower_90"].round(1),
             "øvre": rows["upper_90"].round(1),
             "observert": seen.round(1),
@@ -79,8 +79,8 @@ def week_ahead(record: TrackRecord) -> Figure | None:
     if not panels:
         return None
     caption = (
-        "Antall per dag, sammen med 90 %-intervallet i prognosen som ble laget en uke før. Er "
-        "usikkerheten riktig anslått, havner om lag ett av ti punkter utenfor."
+        "Antall per dag, sammen med 90 %-intervallet i framskrivningen som ble laget en uke før. "
+        "Er usikkerheten riktig anslått, havner om lag ett av ti punkter utenfor."
     )
     return Figure("en_uke_fram", caption, panels, len(panels), data=pd.concat(tables))
 
@@ -88,14 +88,14 @@ def week_ahead(record: TrackRecord) -> Figure | None:
 def error_histograms(record: TrackRecord) -> Figure | None:
     panels = []
     for target, rows in selection.week_ahead_outcomes(record).items():
-        counts = _histogram(rows["observed"] - rows["point"]).rename("prognoser")
+        counts = _histogram(rows["observed"] - rows["point"]).rename("framskrivninger")
         marks: list[Mark] = [Bars(counts, "", palette.OF_TARGET[target], 0.6), Marker(0)]
-        panels.append(Panel(marks, TITLES[target], "Antall prognoser", "Feil", height=120))
+        panels.append(Panel(marks, TITLES[target], "Antall", "Feil", height=120))
     caption = (
-        "Fordelingen av feilene sju dager fram. Feilen er observert antall minus prognose: til "
-        "høyre for streken var prognosen for lav, og til venstre for høy."
+        "Fordelingen av feilene sju dager fram. Feilen er observert antall minus framskrivning: "
+        "til høyre for streken var framskrivningen for lav, og til venstre for høy."
     )
-    return Figure("prognosefeil", caption, panels, len(panels)) if panels else None
+    return Figure("feilfordeling", caption, panels, len(panels)) if panels else None
 
 
 def error_by_horizon(record: TrackRecord) -> Figure | None:
@@ -103,7 +103,7 @@ def error_by_horizon(record: TrackRecord) -> Figure | None:
         Panel(
             [
                 Line(rows["rmsfe_baseline"].round(1), "Ingen endring", palette.GREY, (4, 4), 1.5),
-                Line(rows["rmsfe"].round(1), "Prognosen", palette.OF_TARGET[target]),
+                Line(rows["rmsfe"].round(1), "Framskrivningen", palette.OF_TARGET[target]),
             ],
             TITLES[target],
             y=norwegian.capitalised(COUNTED[target]),
@@ -114,8 +114,8 @@ def error_by_horizon(record: TrackRecord) -> Figure | None:
         if len(rows) > 1
     ]
     caption = (
-        "Typisk feil (RMSFE) etter hvor mange dager fram prognosen gjelder, sammenlignet med å "
-        "anta ingen endring. Lavere er bedre."
+        "Typisk feil (RMSFE) etter hvor mange dager fram framskrivningen gjelder, sammenlignet med "
+        "å anta ingen endring. Lavere er bedre."
     )
     return Figure("feil_etter_horisont", caption, panels, len(panels)) if panels else None
 
@@ -148,7 +148,9 @@ def _over(outcome: pd.Series, paths: pd.DataFrame, target: str) -> list[Mark]:
     colour = palette.OF_TARGET[target]
     marks: list[Mark] = [Line(outcome, "Observert", palette.INK, width=2.2)]
     for _, path in paths.groupby("rapportdato"):
-        marks.append(Line(path.set_index("dato")["verdi"], "Prognose", colour, palette.DASHED, 1.3))
+        marks.append(
+            Line(path.set_index("dato")["verdi"], "Framskrivning", colour, palette.DASHED, 1.3)
+        )
     starts = paths.drop_duplicates("rapportdato").set_index("dato")
     for status, rows in starts.groupby("type"):
         hollow = status == _STATUS[False]

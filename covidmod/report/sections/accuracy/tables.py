@@ -22,7 +22,7 @@ def error_table(record: TrackRecord) -> Table | None:
             cells = {
                 "Serie": TITLES[target],
                 "Dager fram": horizon,
-                "Prognoser": norwegian.number(scores["n"]),
+                "Antall": norwegian.number(scores["n"]),
             }
             for heading, column, written in (
                 ("Snittfeil", "mean_error", amount),
@@ -36,9 +36,9 @@ def error_table(record: TrackRecord) -> Table | None:
     if not rows:
         return None
     caption = (
-        "Prognosens feil, med tallene for «ingen endring» i parentes. Snittfeilen er positiv når "
-        "prognosen har vært for lav. Typisk feil er kvadratisk middelfeil (RMSFE). De to siste "
-        "kolonnene viser hvor ofte utfallet lå innenfor 50 %- og 90 %-intervallet."
+        "Framskrivningens feil, med tallene for «ingen endring» i parentes. Snittfeilen er positiv "
+        "når framskrivningen har vært for lav. Typisk feil er kvadratisk middelfeil (RMSFE). De to "
+        "siste kolonnene viser hvor ofte utfallet lå innenfor 50 %- og 90 %-intervallet."
     )
     data = _rounded(pd.concat(summaries, names=["target"]).reset_index())
     return Table("treffsikkerhet", caption, pd.DataFrame(rows), data)

@@ -25,8 +25,8 @@ def basis(record: TrackRecord) -> Text:
     """Which forecasts were issued and which replayed, and what is missing."""
     dates = sorted([*record.issued, *record.replayed])
     if not dates:
-        return Text("Det finnes ingen tidligere prognoser å vurdere treffsikkerheten ut fra.")
-    made = norwegian.count(len(dates), "tidligere prognose", "tidligere prognoser")
+        return Text("Det finnes ingen tidligere framskrivninger å vurdere treffsikkerheten ut fra.")
+    made = norwegian.count(len(dates), "tidligere framskrivning", "tidligere framskrivninger")
     sentences = [f"Grunnlaget er {made}, fra {_span(dates)}."]
     sentences += _origins(record)
 
@@ -60,27 +60,29 @@ def model_remarks(record: TrackRecord) -> Text | None:
     if len(compared) < 2:
         return None
     sentences = [
-        "Prognoser fra nærliggende dager bommer ofte likt, så perioden rommer få uavhengige "
+        "Framskrivninger fra nærliggende dager bommer ofte likt, så perioden rommer få uavhengige "
         "forsøk. Små forskjeller mellom modellene kan være tilfeldige, og den som traff best "
         "sist, gjør det ikke nødvendigvis neste gang."
     ]
     for model, days in record.failures.items():
         name, dates = model_label(model, record.settings), norwegian.number(len(days))
-        sentences.append(f"«{name}» ga ingen prognose på {dates} av de etterberegnede datoene.")
+        sentences.append(
+            f"«{name}» ga ingen framskrivning på {dates} av de etterberegnede datoene."
+        )
     if left_out := sorted(
         set(record.forecasts["model_id"].unique()) - {*compared, *record.failures}
     ):
         names = norwegian.listing(
             [f"«{model_label(model, record.settings)}»" for model in left_out]
         )
-        sentences.append(f"{names} har for få prognoser til å være med i sammenligningen.")
+        sentences.append(f"{names} har for få framskrivninger til å være med i sammenligningen.")
     return Text(" ".join(sentences))
 
 
 def _origins(record: TrackRecord) -> list[str]:
     issued, replayed = record.issued, record.replayed
     if not replayed:
-        return ["Vurderingen gjelder bare prognoser som faktisk ble utgitt."]
+        return ["Vurderingen gjelder bare framskrivninger som faktisk ble utgitt."]
     method = "laget i ettertid, med dagens metode og med tall fram til rapportdatoen"
     if issued:
         sentences = [
@@ -99,8 +101,8 @@ def _origins(record: TrackRecord) -> list[str]:
     if stand_ins:
         sentences.append(
             f"For {_listed(stand_ins)} mangler tallene slik de først ble publisert, helt eller "
-            "delvis. Etterberegningen kan derfor treffe noe bedre enn en utgitt prognose ville "
-            "gjort."
+            "delvis. Etterberegningen kan derfor treffe noe bedre enn en utgitt framskrivning "
+            "ville gjort."
         )
     return sentences
 
@@ -125,7 +127,7 @@ def _listed(targets: list[str]) -> str:
 
 def _verdict(target: str, scores: pd.Series) -> str:
     own, baseline, coverage = scores["rmsfe"], scores["rmsfe_baseline"], scores["coverage_90"]
-    opening = f"{TITLES[target]}: Sju dager fram har prognosen typisk bommet med"
+    opening = f"{TITLES[target]}: Sju dager fram har framskrivningen typisk bommet med"
     if own < 0.95:
         error = f"{opening} under én."
     else:
