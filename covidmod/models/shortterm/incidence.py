@@ -11,11 +11,17 @@ from covidmod.models.shortterm.terms import indicators, relative_age
 
 FITTED_DAYS = 21
 # Each day ahead keeps this share of the previous day's growth.
-DAMPING = 0.92
+DAMPING = 0.9
 # Priors on daily growth: of all, of its change with age, and of one group apart from the rest.
 _GROWTH_SD, _AGE_GROWTH_SD, _GROUP_GROWTH_SD = 0.04, 0.015, 0.012
 # Priors on log counts: a group's level, a weekday, a holiday, and one day's chance deviation.
-_LEVEL_SD, _WEEKDAY_SD, _HOLIDAY_SD, _DAY_SD = 1.0, 0.2, 0.25, 0.06
+_LEVEL_SD, _WEEKDAY_SD, _HOLIDAY_SD, _DAY_SD = 1.0, 0.2, 0.25, 0.05
+# Prior on a day's lasting departure from the trend, which lets the newest days set the level.
+_SHIFT_SD = 0.03
+# Growth has been changing for this many days before the fit can tell.
+_UNSEEN_DAYS = 3
+# How far the log of a small group's tests strays from the whole in two weeks.
+_GROUP_DRIFT = 0.15
 # The error in log tests two weeks ahead, before the series has shown its own, worth so many days.
 _USUAL_ERROR, _USUAL_ERROR_DAYS = 0.35, 28
 _DAYS_OF_ERRORS = 270
@@ -43,35 +49,27 @@ class Incidence:
     def growth(self) -> tuple[float, float]:
         """The daily growth rate of all tests on the last included day, and its standard error."""
         today = self._by_group(np.array([0]), False)[:, 0]
-        gradient = np.zeros(len(self.estimate.values))
-        gradient[len(today) :][: self.slopes.shape[1]] = today @ self.slopes / today.sum()
-        return float(gradient @ self.estimate.values), self.estimate.error_of(gradient)
+        gradient = np.append(np.zeros(len(today)), today @ self.slopes / today.sum())
+        growth = gradient @ self.estimate.values[: len(gradient)]
+        return float(growth), self.estimate.error_of(gradient)
 
     def draw_factors(
         self, members: Bools, days: int, paths: int, rng: np.random.Generator
     ) -> Floats:
-        """Paths × days ahead, with mean 1: how the tests of some strata may differ from expected."""
+        """Paths × days ahead, with mean 1: some strata's tests over their expected number."""
         ahead = np.arange(1, days + 1)
-        weights = (members @ self.shares)[:, None] * self._by_group(ahead, False)
-        weights = (weights / weights.sum(axis=0)).T
-        gradients = np.hstack(
-            [
-                weights,
-                weights @ self.slopes * _damped(ahead)[:, None],
-                _calendar(self.last + ahead, self.holidays),
-                np.zeros((days, FITTED_DAYS)),
-            ]
-        )
+        everyone = self._by_group(ahead, False)
+        tests = (members @ self.shares)[:, None] * everyone
+        weights = (tests / tests.sum(axis=0)).T
+        slopes = weights @ self.slopes * _damped(ahead)[:, None]
+        gradients = np.hstack([weights, slopes, _calendar(self.last + ahead, self.holidays)])
         errors = self.estimate.draw_errors(paths, rng, gradients)
-        # The growth rate wanders, and a part of the population wanders on its own too.
-        own = 0.15 * np.sqrt(max(1 - (members @ self.expected(ahead[:1]))[0] / self._next, 0))
-        errors += np.hypot(self.drift, own) * rng.standard_normal((paths, days)) @ _wandering(days)
-        errors += rng.normal(0, _DAY_SD, errors.shape)
-        return mean_one(errors)
 
-    @property
-    def _next(self) -> float:
-        return float(self.expected(np.array([1])).sum())
+        others = max(1 - tests.sum() / everyone.sum(), 0)
+        wandering = np.sqrt(self.drift**2 + others * _GROUP_DRIFT**2) * _wandering(days)
+        errors += rng.standard_normal((paths, len(wandering))) @ wandering
+        errors += rng.normal(0, _SHIFT_SD, errors.shape).cumsum(axis=1)
+        return mean_one(errors + rng.normal(0, _DAY_SD, errors.shape))
 
     def _by_group(self, ahead: Ints, weekdays: bool) -> Floats:
         sizes = [len(self.offset), self.slopes.shape[1], 8]
@@ -99,8 +97,9 @@ def fit_incidence(cohort: Cohort, holidays: str) -> Incidence:
     age = relative_age(cohort.strata)[example]
     slopes = np.column_stack([np.ones(len(age)), age, by_doses, np.eye(len(age))])
     slope_sd = [_GROWTH_SD, _AGE_GROWTH_SD, *[_GROUP_GROWTH_SD] * (slopes.shape[1] - 2)]
-    by_day = np.hstack([_calendar(cohort.last + ahead, holidays), np.eye(FITTED_DAYS)])
-    day_sd = [*[_WEEKDAY_SD] * 7, _HOLIDAY_SD, *[_DAY_SD] * FITTED_DAYS]
+    shifts = ahead[:, None] <= ahead[:-1]
+    by_day = np.hstack([_calendar(cohort.last + ahead, holidays), np.eye(FITTED_DAYS), shifts])
+    day_sd = np.repeat([_WEEKDAY_SD, _HOLIDAY_SD, _DAY_SD, _SHIFT_SD], [7, 1, *shifts.shape])
 
     group, day = np.indices(counts.shape).reshape(2, -1)
     design = np.hstack([np.eye(len(age))[group], slopes[group] * ahead[day, None], by_day[day]])
@@ -126,15 +125,17 @@ def _past_drift(tests: Floats) -> float:
     # Weeks with few tests say little about the drift.
     weights = 1 / (1 + noise / _USUAL_ERROR**2) ** 2
     excess = max(weights @ (errors**2 - noise), 0) + _USUAL_ERROR_DAYS * _USUAL_ERROR**2
-    return float(np.sqrt(excess / (weights.sum() + _USUAL_ERROR_DAYS)))
+    # The errors overlap for three weeks, so they are few. Widen as Student's t does.
+    days = weights.sum() + _USUAL_ERROR_DAYS
+    return float(np.sqrt(excess / days * (1 + 2 / (days / 21))))
 
 
 def _wandering(days: int) -> Floats:
     """Shocks × days: the effect on log tests of shocks to growth, with variance 1 on day 14."""
-    effect = _damped(np.maximum(np.arange(days) - np.arange(days)[:, None] + 1, 0))
-    effect[0] *= 2
-    on_day_14 = _damped(np.arange(1, 15)) * np.append(np.ones(13), 2)
-    return effect / np.linalg.norm(on_day_14)
+    ahead = np.arange(1, max(days, 14) + 1)
+    shocks = np.arange(-_UNSEEN_DAYS, len(ahead))
+    effect = _damped(np.maximum(ahead - shocks[:, None], 0))
+    return effect[:, :days] / np.linalg.norm(effect[:, 13])
 
 
 def _damped(ahead: Ints) -> Floats:
@@ -143,6 +144,6 @@ def _damped(ahead: Ints) -> Floats:
 
 
 def _calendar(days: Ints, holidays: str) -> Floats:
-    """Days × seven weekdays and holiday. A holiday is taken for a Sunday until it shows otherwise."""
+    """Days × seven weekdays and holiday. A holiday is like a Sunday until it shows otherwise."""
     holiday = is_holiday(days, holidays)
     return np.column_stack([np.eye(7)[np.where(holiday, 6, weekday(days))], holiday])

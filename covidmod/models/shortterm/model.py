@@ -85,7 +85,11 @@ class ShortTermFit:
     @cached_property
     def fitted(self) -> dict[str, Floats]:
         """Strata × the cohort's days, by stage: what the observed tests alone would lead to."""
-        series = {"cases": self.cohort.tests}
+        return self.following(self.cohort.tests)
+
+    def following(self, tests: Floats) -> dict[str, Floats]:
+        """``fitted``, for other tests than the observed."""
+        series = {"cases": tests}
         for name, stage in self.stages.items():
             series[name] = stage.fitted(series[SOURCES[name]])
         return {name: series[name] for name in self.stages}

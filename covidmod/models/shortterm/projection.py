@@ -79,15 +79,16 @@ def _response(entrants: Floats, kernel: Floats) -> Floats:
 def _occupancy(
     stay: Stay, members: Bools, arrivals: Floats, mean: Floats, rng: np.random.Generator
 ) -> Floats:
-    """Each day everyone stays with the chance that keeps a path's expected occupancy at ``mean``."""
+    """Each day everyone stays with the chance that keeps a path's expectation at ``mean``."""
     paths, days = mean.shape
-    now = np.full(paths, stay.present[members].sum())
-    before = np.column_stack([now, mean[:, :-1]]) + arrivals
+    present, assumed = stay.present[members].sum(), stay.assumed[members].sum()
+    before = np.column_stack([np.full(paths, present), mean[:, :-1]]) + arrivals
     retention = np.clip(mean / np.maximum(before, 1e-300), 0, 1)
     # A group's stays are estimated from its own patients, and from the others through the model.
-    evidence = stay.length.events * np.sqrt((now[0] + 1) / (stay.present.sum() + 1))
+    evidence = stay.length.events * np.sqrt((present + 1) / (stay.present.sum() + 1))
     pace = rng.lognormal(0, np.hypot(_PRACTICE_SD, (evidence + 4) ** -0.5), (paths, 1))
     retention **= pace
+    now = round(present - assumed) + rng.poisson(assumed, paths)
     occupied = np.empty((paths, days))
     for day in range(days):
         now = rng.binomial((now + arrivals[:, day]).astype(np.int64), retention[:, day])

@@ -19,20 +19,24 @@ _SMALL_STEP, _LARGEST_STEP = 1e-2, 3.0
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    """Coefficients and their posterior covariance."""
+    """Coefficients and their posterior covariance. A gradient may stop short of the last ones."""
 
     values: Floats
     covariance: Floats
 
     def error_of(self, gradient: Floats) -> float:
         """The standard error of ``gradient @ values``."""
-        return float(np.sqrt(gradient @ self.covariance @ gradient))
+        return float(np.sqrt(self._covariance_of(gradient[None])[0, 0]))
 
     def draw_errors(self, paths: int, rng: np.random.Generator, gradients: Floats) -> Floats:
         """Paths × rows: joint errors of ``gradients @ values``."""
-        variances, axes = np.linalg.eigh(gradients @ self.covariance @ gradients.T)
+        variances, axes = np.linalg.eigh(self._covariance_of(gradients))
         root = (axes * np.sqrt(np.maximum(variances, 0))) @ axes.T
         return rng.standard_normal((paths, len(gradients))) @ root
+
+    def _covariance_of(self, gradients: Floats) -> Floats:
+        used = gradients.shape[1]
+        return gradients @ self.covariance[:used, :used] @ gradients.T
 
 
 def logistic(log_odds: Floats) -> Floats:

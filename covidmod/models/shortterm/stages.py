@@ -4,7 +4,7 @@ Both kinds of stage weigh a day's entrants by a kernel over the days since. For 
 those who have already entered count by what is known of them on the last day.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -15,6 +15,9 @@ from covidmod.days import Bools, Floats
 from covidmod.models.shortterm.cohort import Cohort, Spells, cross_table
 from covidmod.models.shortterm.durations import LENGTH, Duration, fit_delay, fit_stay
 from covidmod.models.shortterm.probabilities import Probability, fit_probability
+
+# Priors on the log odds ratio of one dose, or of five years of age.
+ADMISSION_EFFECT_SD, _SAME_DAY_EFFECT_SD, _ICU_EFFECT_SD = 0.5, 0.15, 0.3
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -58,6 +61,14 @@ class Stay:
     # Strata × days, by day of entry: those who are still there, and by day: all who were there.
     present: Floats
     observed: Floats
+    # By stratum: how many of those present are an expected number, and not a count.
+    assumed: Floats
+
+    def assuming(self, strata: Bools, entrants: Floats) -> "Stay":
+        """With the patients that ``entrants`` would leave in some strata, in place of their own."""
+        expected = entrants * by_day_of_entry(self.kernel, entrants.shape[1])
+        present = np.where(strata[:, None], expected, self.present)
+        return replace(self, present=present, assumed=strata * expected.sum(axis=1))
 
     @cached_property
     def kernel(self) -> Floats:
@@ -82,10 +93,12 @@ def fit_admission(cohort: Cohort) -> Transfer:
     later_seen = by_day_of_entry(delay.cumulative, cohort.days)
     informative = later_seen > 1e-9
     odds_factor = 1 / np.where(informative, later_seen, 1)
-    same_day = fit_probability(cohort, at_once, admitted * informative, 0.15, odds_factor)
+    same_day = fit_probability(
+        cohort, at_once, admitted * informative, _SAME_DAY_EFFECT_SD, odds_factor
+    )
     # A case counts as a trial by the share of its admission risk that has passed.
     trials = cohort.tests * share_seen(delay, same_day.values)
-    probability = fit_probability(cohort, admitted, trials, 0.5)
+    probability = fit_probability(cohort, admitted, trials, ADMISSION_EFFECT_SD)
     waiting = cohort.tests - admitted
     return Transfer(probability, same_day, delay, waiting, cohort.per_day("admission_date"))
 
@@ -96,7 +109,7 @@ def fit_intensive_care(cohort: Cohort) -> Transfer:
     admitted = cohort.per_day("admission_date")
     moved = _by_entry(cohort, spells, _has_moved(cohort, spells))
     trials = admitted * by_day_of_entry(delay.cumulative, cohort.days)
-    probability = fit_probability(cohort, moved, trials, 0.3)
+    probability = fit_probability(cohort, moved, trials, _ICU_EFFECT_SD)
     return Transfer(probability, None, delay, admitted - moved, cohort.per_day("icu_date"))
 
 
@@ -105,7 +118,8 @@ def fit_occupancy(cohort: Cohort, start: str, end: str) -> Stay:
     left = np.minimum(spells.end, spells.start + LONGEST_STAY)
     leaving = cross_table(spells.stratum, left, spells.count, cohort.tests.shape)
     observed = np.cumsum(_by_entry(cohort, spells, True) - leaving, axis=1)
-    return Stay(fit_stay(cohort, spells), _by_entry(cohort, spells, left >= cohort.days), observed)
+    present = _by_entry(cohort, spells, left >= cohort.days)
+    return Stay(fit_stay(cohort, spells), present, observed, np.zeros(len(present)))
 
 
 def share_seen(delay: Duration, at_once: Floats) -> Floats:

@@ -1,0 +1,72 @@
+"""The short-term model on Ohio's line list: admissions over the 14 days after ten origins.
+
+python benchmarks/ohio.py ../shared/data/ohio
+"""
+
+import argparse
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from covidmod.config import Settings, load_settings
+from covidmod.data.folder import load_archive
+from covidmod.models.paths import PAST_DAYS
+from covidmod.models.shortterm import ShortTerm
+from covidmod.models.simulation import run_model
+
+ORIGINS = pd.date_range("2020-06-01", "2020-10-05", freq="14D")
+DAYS = 14
+MAPPING = """
+[forecast]
+holidays = "US"
+
+[files.linelist]
+file = "COVIDSummaryData_2020-11-05.csv.gz"
+columns = { test_date = "Onset Date", count = "Case Count", location = "County" }
+"""
+
+
+def ohio_settings(data: Path, workspace: Path, incomplete_days: int | None) -> Settings:
+    extra = "" if incomplete_days is None else f"incomplete_days = {incomplete_days}\n"
+    (workspace / "covidmod.toml").write_text(MAPPING + extra, encoding="utf-8")
+    return load_settings(workspace / "covidmod.toml", data=data)
+
+
+def projections(settings: Settings) -> pd.DataFrame:
+    """By origin: what happened, the projection with its 90% interval, and the last 14 days."""
+    archive = load_archive(settings)
+    admitted = archive.as_of().series("admissions")
+    rows = []
+    for origin in ORIGINS:
+        snapshot = archive.as_of(origin + pd.Timedelta(days=1))
+        paths = run_model(ShortTerm(settings), snapshot).paths["admissions"]
+        sums = paths[:, PAST_DAYS : PAST_DAYS + DAYS].sum(axis=1)
+        actual = admitted[admitted.index > origin].iloc[:DAYS].sum()
+        repeated = snapshot.series("admissions").dropna().iloc[-DAYS:].sum()
+        rows.append((actual, sums.mean(), *np.quantile(sums, [0.05, 0.95]), repeated))
+    return pd.DataFrame(rows, ORIGINS, ["actual", "projected", "lower", "upper", "repeated"])
+
+
+def mean_absolute_error(table: pd.DataFrame, column: str) -> float:
+    return (table[column] / table["actual"] - 1).abs().mean()
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path)
+    data = parser.parse_args().data
+    for incomplete_days in (0, None):
+        with tempfile.TemporaryDirectory() as workspace:
+            table = projections(ohio_settings(data, Path(workspace), incomplete_days))
+        covered = table["actual"].between(table["lower"], table["upper"]).sum()
+        print(f"\nincomplete_days: {'default' if incomplete_days is None else incomplete_days}")
+        print(table.round().astype(int).to_string())
+        print(f"Mean absolute error: {mean_absolute_error(table, 'projected'):.1%}")
+        print(f"Repeating the last {DAYS} days: {mean_absolute_error(table, 'repeated'):.1%}")
+        print(f"Within the 90% interval: {covered} of {len(table)}")
+
+
+if __name__ == "__main__":
+    main()

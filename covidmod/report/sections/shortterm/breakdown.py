@@ -1,0 +1,162 @@
+"""The model's series by group, in a form that can be published.
+
+Observed counts are given by calendar week, which tomorrow's report does not shift, and with
+small counts hidden. Estimates could be worked back to the counts that they were made from, so
+they are made without the small ones.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property, wraps
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from covidmod.config import Settings
+from covidmod.data.snapshot import Snapshot
+from covidmod.days import Bools, Floats, date_index
+from covidmod.errors import NotEnoughData
+from covidmod.models.paths import HORIZON, summarise
+from covidmod.models.shortterm import ShortTerm, ShortTermFit
+from covidmod.models.shortterm.cohort import Cohort
+from covidmod.models.shortterm.projection import SOURCES, Projection
+from covidmod.models.shortterm.stages import Stay
+from covidmod.models.simulation import random_stream
+from covidmod.privacy import is_small, protect_series, suppress
+from covidmod.report.sections.shortterm.groups import TOTAL, Grouping, groupings
+
+T = TypeVar("T")
+
+WEEKS_SHOWN = 8
+LEVELS = ("beds", "icu_beds")
+# A week has no estimate if more than this share of its tests had to be left out of it.
+_MOST_LEFT_OUT = 0.05
+
+
+class Breakdown:
+    """One fit's cases and stages, by the groupings in ``groups.NAMES``."""
+
+    def __init__(self, fit: ShortTermFit, settings: Settings) -> None:
+        self.fit, self.settings = fit, settings
+        self.limit = settings.privacy.smallest_count
+        self.groupings = self.groupings_of(fit.cohort)
+        self.dates = date_index(fit.cohort.first, fit.cohort.days)
+        self.dates_ahead = date_index(fit.cohort.last + 1, fit.lag + HORIZON)
+        self._paths: dict[tuple[str, str], dict[str, Floats]] = {}
+
+    def __repr__(self) -> str:
+        return f"<Breakdown of {', '.join(self.fit.observed)} by {', '.join(self.groupings)}>"
+
+    def has(self, *names: str) -> bool:
+        """Whether the columns allow all of these series and groupings."""
+        return all(name in self.groupings or name in self.fit.observed for name in names)
+
+    def groupings_of(self, cohort: Cohort) -> dict[str, Grouping]:
+        assert self.fit.snapshot.linelist
+        ages = self.fit.snapshot.linelist.condensed.get("age")
+        return groupings(cohort, [] if ages is None else list(ages.cat.categories))
+
+    def daily_total(self, series: str) -> pd.Series:
+        observed = pd.Series(self.fit.observed[series].sum(axis=0), self.dates)
+        return protect_series(observed, self.limit, level=series in LEVELS)[-7 * WEEKS_SHOWN :]
+
+    def weekly(self, series: str, by: str) -> pd.DataFrame:
+        """Sundays × groups: the sum over the week, or the patients on that day. NaN is hidden."""
+        grouping, observed = self.groupings[by], self.fit.observed[series]
+        table = grouping.add_up(observed, self.dates)
+        if grouping.parents:
+            bands = self.groupings["broad_age"].add_up(observed, self.dates)
+            table = pd.concat([bands.add_prefix("/"), table], axis=1)
+        if series not in LEVELS:
+            table = table.rolling(7).sum().dropna()
+        sundays = table[pd.DatetimeIndex(table.index).dayofweek == 6]
+        parents = {group: f"/{band}" for group, band in grouping.parents.items()}
+        return suppress(sundays, self.limit, parents)[list(grouping.members)]
+
+    def fitted(self, series: str, by: str) -> pd.DataFrame:
+        """Past days × groups: what the tests would lead one to expect."""
+        _, reliable = self._smoothed_tests
+        table = self.groupings[by].add_up(self._fitted[series], self.dates)
+        return table.mul(np.where(reliable, 1, np.nan), axis=0)[-7 * WEEKS_SHOWN :]
+
+    def expected(self, series: str, by: str) -> pd.DataFrame:
+        """Days ahead × groups. The groups sum to the total."""
+        return self.groupings[by].add_up(self._projection.expected[series], self.dates_ahead)
+
+    def paths(self, series: str, by: str, group: str) -> Floats:
+        """Paths × days ahead."""
+        if (by, group) not in self._paths:
+            members, paths = self.groupings[by].members[group], self.settings.forecast.paths
+            rng = self.random_numbers(by, group)
+            self._paths[by, group] = self._projection.simulate(members, paths, rng)
+        return self._paths[by, group][series]
+
+    def projected(self, series: str, by: str = "total", group: str = TOTAL) -> pd.DataFrame:
+        """By day ahead: the expected number as ``mean``, and the ends of the intervals."""
+        summary = summarise(self.paths(series, by, group), self.dates_ahead)
+        return summary.assign(mean=self.expected(series, by)[group])
+
+    def random_numbers(self, by: str, group: str) -> np.random.Generator:
+        name = f"shortterm {by} {group}"
+        return random_stream(self.settings.seed, self.fit.snapshot.report_date, name)
+
+    @cached_property
+    def _smoothed_tests(self) -> tuple[Floats, Bools]:
+        """Strata × days that depend only on weekly sums that are not small, and the usable days.
+
+        The trend stands in for the days after the last Sunday.
+        """
+        cohort, weeks = self.fit.cohort, self.dates.to_period("W")
+        sums = pd.DataFrame(cohort.tests.T).groupby(weeks).transform("sum").to_numpy().T
+        kept = np.where(self._in_small_group(sums), 0, sums)
+        whole = int(np.flatnonzero(self.dates.dayofweek == 6)[-1]) + 1
+        reliable = kept.sum(axis=0) >= (1 - _MOST_LEFT_OUT) * sums.sum(axis=0)
+        reliable[whole:] = reliable[whole - 1]
+        trend = self.fit.incidence.expected(np.arange(whole + 1 - cohort.days, 4), weekdays=False)
+        daily = pd.DataFrame(np.hstack([kept[:, :whole] / 7, trend]).T)
+        return daily.rolling(7, 1, center=True).mean().to_numpy().T[:, :-3].clip(0), reliable
+
+    @cached_property
+    def _fitted(self) -> dict[str, Floats]:
+        return self.fit.following(self._smoothed_tests[0])
+
+    @cached_property
+    def _projection(self) -> Projection:
+        """Tomorrow's patients are nearly today's, so small groups start from an expected number."""
+        stages = dict(self.fit.stages)
+        for name, stage in stages.items():
+            if isinstance(stage, Stay) and name == "beds":
+                small = self._in_small_group(stage.observed[:, -1:])[:, 0]
+            elif isinstance(stage, Stay):
+                # Intensive care is shown in total only.
+                small = np.full(len(stage.present), is_small(stage.present.sum(), self.limit))
+            else:
+                continue
+            stages[name] = stage.assuming(small, self.fit.fitted[SOURCES[name]])
+        return replace(self.fit, stages=stages).project(HORIZON)
+
+    def _in_small_group(self, counts: Floats) -> Bools:
+        small = [g.spread(is_small(g.add_up(counts), self.limit)) for g in self.groupings.values()]
+        return np.any(small, axis=0)
+
+
+def break_down(snapshot: Snapshot, settings: Settings) -> Breakdown | None:
+    """None if there is no line list, or if it is too short or too old for the model."""
+    try:
+        return Breakdown(ShortTerm(settings).fit(snapshot), settings)
+    except NotEnoughData:
+        return None
+
+
+def needs(*names: str) -> Callable[[Callable[..., T]], Callable[..., T | None]]:
+    """Makes a function of a breakdown return None unless it has these series and groupings."""
+
+    def decorate(function: Callable[..., T]) -> Callable[..., T | None]:
+        @wraps(function)
+        def checked(view: Breakdown | None, *arguments: Any, **options: Any) -> T | None:
+            return function(view, *arguments, **options) if view and view.has(*names) else None
+
+        return checked
+
+    return decorate

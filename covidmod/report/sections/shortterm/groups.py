@@ -1,0 +1,126 @@
+"""The groups that the report adds the model's strata up to."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from covidmod.data.linelist import UNKNOWN
+from covidmod.days import Bools, Floats
+from covidmod.models.shortterm.cohort import Cohort, age_span
+
+TOTAL = "I alt"
+NAMES = {
+    "total": "i alt",
+    "age": "alder",
+    "broad_age": "brede aldersgrupper",
+    "doses": "vaksinestatus",
+    "risk_group": "risikogruppe",
+    "sex": "kjønn",
+    "age_doses": "alder og vaksinestatus",
+}
+# The youngest age in each band. Every broad band is made of whole narrow ones.
+_BANDS = {"age": (0, 20, 40, 60, 70, 80), "broad_age": (0, 40, 70)}
+_LABELS = {
+    "doses": {"0": "Uvaksinert", "1": "1 dose", "2": "2 doser", "3": "3 eller flere doser"},
+    "sex": {"female": "Kvinner", "male": "Menn"},
+    "risk_group": dict.fromkeys(("ja", "yes", "true", "1"), "I risikogruppe")
+    | dict.fromkeys(("nei", "no", "false", "0"), "Ikke i risikogruppe"),
+}
+_UNKNOWN_LABELS = {
+    "age": "Ukjent alder",
+    "doses": "Ukjent status",
+    "sex": "Ukjent kjønn",
+    "risk_group": "Annen eller ukjent",
+}
+# Unknowns who are a smaller share of the cases than this are counted with the largest group. On
+# their own they would be small counts, and other groups would have to be hidden to cover them.
+_FEW_UNKNOWN = 0.02
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Grouping:
+    """Every stratum belongs to exactly one group."""
+
+    # By label, in the order of display.
+    members: dict[str, Bools]
+    # The broad age band that each group is part of, if there is one.
+    parents: dict[str, str] = field(default_factory=dict)
+    # For the captions: how the unknown were counted.
+    remark: str = ""
+
+    def add_up(self, by_stratum: Floats, index: pd.Index | None = None) -> pd.DataFrame:
+        """From strata × days to days × groups."""
+        sums = np.array(list(self.members.values())) @ by_stratum
+        return pd.DataFrame(sums.T, index, list(self.members))
+
+    def spread(self, by_group: Bools) -> Bools:
+        """From days × groups to strata × days."""
+        return np.array(list(self.members.values())).T @ by_group.T
+
+
+def groupings(cohort: Cohort, ages: list[str]) -> dict[str, Grouping]:
+    """Those of ``NAMES`` that the columns allow. ``ages`` are all the file's age groups."""
+    found = {"total": Grouping({TOTAL: np.ones(len(cohort.strata), dtype=bool)})}
+    for name in ("age", "broad_age", "doses", "risk_group", "sex"):
+        variable = name.removeprefix("broad_")
+        if variable in cohort.strata:
+            labels = _age_bands(ages, _BANDS[name]) if name in _BANDS else _LABELS[name]
+            found[name] = _grouping(cohort, variable, labels)
+    if broad := found.get("broad_age"):
+        found["age"] = _within(broad, found["age"].members, found["age"].remark)
+        if doses := found.get("doses"):
+            members = {
+                crossed(age, status): both
+                for age, of_age in broad.members.items()
+                for status, of_status in doses.members.items()
+                if (both := of_age & of_status).any()
+            }
+            found["age_doses"] = _within(broad, members, broad.remark + doses.remark)
+    return found
+
+
+def crossed(age: str, status: str) -> str:
+    """The label of a group in ``age_doses``."""
+    return f"{age}, {status.lower()}"
+
+
+def _grouping(cohort: Cohort, variable: str, labels: dict[str, str]) -> Grouping:
+    column, cases = cohort.strata[variable], cohort.tests.sum(axis=1)
+    unknown = np.asarray(column == UNKNOWN)
+    members: dict[str, Bools] = {}
+    for value in column.cat.categories.drop(UNKNOWN, errors="ignore"):
+        label = labels.get(value.casefold(), value)
+        members[label] = members.get(label, False) | np.asarray(column == value)
+    if not unknown.any():
+        return Grouping(members)
+    if cases[unknown].sum() >= _FEW_UNKNOWN * cases.sum():
+        return Grouping(members | {_UNKNOWN_LABELS[variable]: unknown})
+    # Found among the file's own values, so that it is the same in broad and narrow age bands.
+    largest = pd.Series(cases[~unknown]).groupby(column[~unknown].to_numpy()).sum().idxmax()
+    host = labels.get(str(largest).casefold(), str(largest))
+    remark = f" De få uten opplysning om {NAMES[variable]} er regnet med i «{host}»."
+    return Grouping(members | {host: members[host] | unknown}, remark=remark)
+
+
+def _within(broad: Grouping, members: dict[str, Bools], remark: str) -> Grouping:
+    parents = {
+        label: next(band for band, inside in broad.members.items() if (inside & strata).any())
+        for label, strata in members.items()
+    }
+    return Grouping(members, parents, remark)
+
+
+def _age_bands(ages: list[str], starts: tuple[int, ...]) -> dict[str, str]:
+    """From each of the file's age groups to the label of the band that it begins in."""
+    bands: dict[int, list[str]] = {}
+    for age in ages:
+        if age != UNKNOWN:
+            band = max(start for start in starts if start <= age_span(age)[0])
+            bands.setdefault(band, []).append(age)
+    labels = {}
+    for inside in bands.values():
+        first, last = age_span(inside[0])[0], age_span(inside[-1])[1]
+        label = f"{first:.0f} år og eldre" if np.isinf(last) else f"{first:.0f}–{last:.0f} år"
+        labels |= dict.fromkeys(inside, label)
+    return labels

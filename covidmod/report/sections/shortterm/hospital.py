@@ -1,0 +1,188 @@
+"""«Estimert antall innleggelser»: admissions, inpatients and intensive care, by group."""
+
+import numpy as np
+import pandas as pd
+
+from covidmod import norwegian
+from covidmod.days import Floats
+from covidmod.models.paths import HORIZON
+from covidmod.report.blocks import Figure, Table, Text
+from covidmod.report.charts import Band, Bars, Line, Mark, Marker, Panel, Points, Stack, palette
+from covidmod.report.sections import common
+from covidmod.report.sections.shortterm.breakdown import LEVELS, WEEKS_SHOWN, Breakdown, needs
+from covidmod.report.sections.shortterm.groups import NAMES, TOTAL, crossed
+from covidmod.report.sections.shortterm.remarks import VACCINE_WARNING, hidden_counts
+
+TITLES = common.TITLES | {
+    "icu_admissions": "Nye innleggelser på intensiv",
+    "icu_beds": "Pasienter på intensiv",
+}
+_FILE_NAMES = common.FILE_NAMES | {"icu_admissions": "intensiv_nye", "icu_beds": "intensiv_inne"}
+_FITTED = "Ventet ut fra testene"
+_LINES = " Heltrukken linje er det modellen venter ut fra testene, og stiplet er framskrivningen."
+# For age × vaccination: a hue for each age band, darker with more doses, and palest for unknown.
+_SHADES = (
+    ("#a9d3ee", "#62a9d8", "#2378b5", "#0b4572", "#dcecf7"),
+    ("#fbd9a0", "#f2ad45", "#d17c0a", "#8a4b00", "#fdf0d9"),
+    ("#cdbfe6", "#a08acb", "#7056a8", "#3f2870", "#ebe5f5"),
+    ("#cfd5da", "#a4aeb7", "#737f8a", "#434d56", "#e9ecee"),
+)
+
+
+@needs("admissions")
+def in_total(view: Breakdown) -> Figure:
+    return _totals(view, "korttid", "Nye innleggelser", "inneliggende pasienter", "admissions")
+
+
+@needs("icu_admissions")
+def intensive_care(view: Breakdown) -> Figure:
+    first = "Nye innleggelser på intensiv"
+    return _totals(view, "intensiv", first, "pasienter på intensiv", "icu_admissions")
+
+
+@needs("admissions")
+def outlook(view: Breakdown) -> Text:
+    admitted = _next_two_weeks(view, "total", TOTAL)
+    lower, upper = np.quantile(admitted, [0.05, 0.95])
+    text = (
+        f"Modellen venter om lag {norwegian.rounded(admitted.mean())} nye innleggelser de neste 14 "
+        f"dagene (90 %-intervall {norwegian.interval(lower, upper)})."
+    )
+    if view.has("broad_age") and admitted.mean() >= 10:
+        by_age = view.expected("admissions", "broad_age").iloc[view.fit.lag :][:14].sum()
+        share = norwegian.percent(by_age.max() / by_age.sum())
+        text += f" Den største gruppen er «{by_age.idxmax()}», med {share} av dem."
+    return Text(text)
+
+
+@needs("admissions")
+def key_table(view: Breakdown) -> Table:
+    in_two_weeks = view.fit.lag + 13
+    day = norwegian.date(view.dates_ahead[in_two_weeks], year=False)
+    rows = []
+    for by in filter(view.has, ("total", "age", "doses", "risk_group", "sex")):
+        for group in view.groupings[by].members:
+            row = {"Gruppe": group}
+            row["Innleggelser neste 14 dager"] = common.with_interval(
+                _next_two_weeks(view, by, group)
+            )
+            if view.has("beds"):
+                beds = view.paths("beds", by, group)[:, in_two_weeks]
+                row[f"Inneliggende {day}"] = common.with_interval(beds)
+            rows.append(row)
+    caption = "Korttidsmodellens framskrivning for hver gruppe, med 90 %-intervall."
+    return Table("korttid_grupper", caption + _warning(view, "doses"), pd.DataFrame(rows))
+
+
+@needs()
+def by_group(view: Breakdown, series: str, by: str) -> Figure | None:
+    """One panel per group."""
+    if not view.has(series, by):
+        return None
+    weekly = view.weekly(series, by)[-WEEKS_SHOWN:]
+    if series in LEVELS:
+        observed, label, what = weekly, "Talt på søndager", ""
+    else:
+        observed, label, what = weekly.shift(-3, "D") / 7, "Observert, ukesnitt", " per dag"
+    panels = [
+        _panel(view, series, by, group, Points(observed[group], label, palette.INK), group, 105)
+        for group in observed
+    ]
+    caption = (
+        f"{TITLES[series]}{what} etter {NAMES[by]}.{_LINES} Panelene har hver sin skala."
+        f"{hidden_counts(view, weekly)}{view.groupings[by].remark}{_warning(view, by)}"
+    )
+    columns = 2 if len(panels) in (2, 4) else 3
+    return Figure(f"{_FILE_NAMES[series]}_{_slug(by)}", caption, panels, min(columns, len(panels)))
+
+
+@needs("admissions")
+def stacked(view: Breakdown, by: str, *, percent: bool = False) -> Figure | None:
+    if not view.has(by):
+        return None
+    panels = []
+    shown = list(filter(view.has, ("admissions", "beds")))
+    for series in shown:
+        table = pd.concat([view.fitted(series, by), view.expected(series, by)])
+        table = table.div(table.sum(axis=1), axis=0).round(3) if percent else table.round(2)
+        marks: list[Mark] = [Stack(table, _colours(view, by)), Marker(view.dates[-1])]
+        y, limits = ("Andel", (0, 1)) if percent else (common.UNITS[series], None)
+        panels.append(Panel(marks, TITLES[series], y, percent=percent, y_range=limits, height=140))
+    caption = (
+        f"Estimerte innleggelser{' og inneliggende pasienter' if view.has('beds') else ''} etter "
+        f"{NAMES[by]}, {'som andel av alle' if percent else 'stablet'}. Til venstre for streken "
+        "er det modellen venter ut fra testene, og til høyre er framskrivningen."
+        f"{view.groupings[by].remark}{_warning(view, by)}"
+    )
+    name = f"{'andel' if percent else 'stablet'}_{_slug(by)}"
+    return Figure(name, caption, panels, len(panels))
+
+
+@needs("admissions")
+def estimates(view: Breakdown) -> pd.DataFrame:
+    """The rows of ``shortterm.csv``."""
+    tables = {}
+    for series in view.fit.stages:
+        for by in ["total"] if series.startswith("icu") else view.groupings:
+            fitted = view.fitted(series, by)
+            for group in fitted if by != "broad_age" else ():
+                ahead = view.projected(series, by, str(group))[["mean", "lower_90", "upper_90"]]
+                parts = {"tilpasset": fitted[group].dropna().to_frame("mean"), "framskrevet": ahead}
+                tables[TITLES[series], NAMES[by], group] = pd.concat(parts)
+    table = pd.concat(tables, names=["serie", "inndeling", "gruppe", "type", "dato"]).round(2)
+    names = {"mean": "estimat", "lower_90": "nedre_90", "upper_90": "ovre_90"}
+    return table.rename(columns=names).reset_index()
+
+
+def _totals(view: Breakdown, name: str, new: str, present: str, first: str) -> Figure:
+    shown = list(filter(view.has, (first, first.replace("admissions", "beds"))))
+    observed = {series: view.daily_total(series) for series in shown}
+    panels = []
+    for series, values in observed.items():
+        colour = palette.OF_TARGET[series]
+        mark: Mark = Bars(values, "Observert", colour)
+        panels.append(_panel(view, series, "total", TOTAL, mark, TITLES[series], 150))
+    caption = (
+        f"{new} per dag{f' og {present}' if len(shown) > 1 else ''} de siste {WEEKS_SHOWN} ukene, og "
+        f"korttidsmodellens framskrivning {HORIZON} dager fram.{_LINES}"
+    )
+    if (observed[first].dropna() % 1).any():
+        caption += " Uker der en dag har få innleggelser, vises som ukesnitt."
+    return Figure(name, caption + hidden_counts(view, *observed.values()), panels)
+
+
+def _panel(
+    view: Breakdown, series: str, by: str, group: str, observed: Mark, title: str, height: int
+) -> Panel:
+    colour, ahead = palette.OF_TARGET[series], view.projected(series, by, group).round(2)
+    marks = [
+        Band(ahead["lower_90"], ahead["upper_90"], common.INTERVAL_90, colour),
+        Line(view.fitted(series, by)[group].round(2), _FITTED, colour, width=1.6),
+        Line(ahead["mean"], "Framskrivning", colour, palette.DASHED, 1.6),
+    ]
+    in_order = [observed, *marks] if isinstance(observed, Bars) else [*marks, observed]
+    unit = "Pasienter" if series in LEVELS else "Per dag"
+    return Panel(in_order, title, unit, height=height)
+
+
+def _next_two_weeks(view: Breakdown, by: str, group: str) -> Floats:
+    return view.paths("admissions", by, group)[:, view.fit.lag :][:, :14].sum(axis=1)
+
+
+def _colours(view: Breakdown, by: str) -> list[str]:
+    if by != "age_doses":
+        return list(palette.GROUPS[1:])
+    return [
+        shade
+        for band, shades in zip(view.groupings["broad_age"].members, _SHADES, strict=False)
+        for status, shade in zip(view.groupings["doses"].members, shades, strict=False)
+        if crossed(band, status) in view.groupings[by].members
+    ]
+
+
+def _warning(view: Breakdown, by: str) -> str:
+    return VACCINE_WARNING if "doses" in by and view.has(by) else ""
+
+
+def _slug(by: str) -> str:
+    return NAMES[by].replace(" og ", "_").replace("ø", "o")

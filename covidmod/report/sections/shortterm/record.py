@@ -1,0 +1,67 @@
+"""«Treffsikkerhet»: what the short-term model would have said on the last Mondays."""
+
+import numpy as np
+import pandas as pd
+
+from covidmod import norwegian
+from covidmod.data.archive import Archive
+from covidmod.errors import NotEnoughData
+from covidmod.models.shortterm import ShortTerm
+from covidmod.models.simulation import random_stream
+from covidmod.report.blocks import Figure
+from covidmod.report.charts import Band, Bars, Mark, Panel, Points, palette
+from covidmod.report.sections.common import INTERVAL_90
+from covidmod.report.sections.shortterm.breakdown import Breakdown, needs
+from covidmod.report.sections.shortterm.groups import TOTAL
+from covidmod.report.sections.shortterm.remarks import hidden_counts
+
+_MONDAYS = 12
+_TITLES = {1: "Samme uke", 2: "Uken etter"}
+
+
+@needs("admissions")
+def track_record(view: Breakdown) -> Figure | None:
+    observed = view.weekly("admissions", "total")[TOTAL][-_MONDAYS:]
+    forecasts = _replay(view, pd.DatetimeIndex(observed.index) - pd.Timedelta(days=6))
+    forecasts = forecasts.join(observed.rename("observed"), on="sunday", how="inner")
+    if forecasts.empty:
+        return None
+    panels, results = [], []
+    for week, rows in forecasts.set_index("sunday").groupby("week"):
+        marks: list[Mark] = [
+            Bars(observed, "Observert", palette.ADMISSIONS),
+            Band(rows["lower"], rows["upper"], INTERVAL_90, palette.INK, strokes=True),
+            Points(rows["mean"].round(1), "Framskrivning", palette.INK, hollow=True),
+        ]
+        title = _TITLES[int(str(week))]
+        panels.append(Panel(marks, title, "Innleggelser per uke", height=140))
+        if len(known := rows.dropna()):
+            within = known["observed"].between(known["lower"], known["upper"]).sum()
+            results.append(f"{within} av {len(known)} ganger for {title.lower()}")
+    caption = (
+        "Korttidsmodellens framskrivninger av innleggelser per uke, regnet ut på nytt for de siste "
+        "mandagene med dagens linjeliste kuttet ved hver av dem. Forsinket registrering kan ha "
+        "gjort de virkelige framskrivningene dårligere."
+    )
+    if results:
+        caption += f" Intervallet traff {norwegian.listing(results)}."
+    return Figure("korttid_treff", caption + hidden_counts(view, observed), panels, len(panels))
+
+
+def _replay(view: Breakdown, mondays: pd.DatetimeIndex) -> pd.DataFrame:
+    """The mean and 90% interval of the admissions in each Monday's own week, and in the next."""
+    archive, settings, rows = Archive(view.fit.snapshot.contents), view.settings, []
+    for monday in mondays:
+        try:
+            fit = ShortTerm(settings).fit(archive.as_of(monday))
+        except NotEnoughData:
+            continue
+        if "admissions" in fit.stages:
+            rng = random_stream(settings.seed, monday, "shortterm")
+            everyone = np.ones(len(fit.cohort.strata), dtype=bool)
+            drawn = fit.project(14).simulate(everyone, settings.forecast.paths, rng)["admissions"]
+            for week, days in enumerate(np.hsplit(drawn[:, fit.lag :], 2), 1):
+                sums, sunday = days.sum(axis=1), monday + pd.Timedelta(days=7 * week - 1)
+                rows.append((week, sunday, sums.mean(), *np.quantile(sums, [0.05, 0.95])))
+    table = pd.DataFrame(rows, columns=["week", "sunday", "mean", "lower", "upper"])
+    return table.astype({"sunday": "datetime64[s]"})

@@ -1,0 +1,60 @@
+"""What the reader should know about the line list and about what is hidden."""
+
+import pandas as pd
+
+from covidmod import norwegian
+from covidmod.data.snapshot import Snapshot
+from covidmod.models.shortterm.incidence import FITTED_DAYS
+from covidmod.report.blocks import Text
+from covidmod.report.sections.shortterm.breakdown import Breakdown, needs
+
+VACCINE_WARNING = (
+    " Forskjellen mellom vaksinerte og uvaksinerte trenger ikke være vaksinens effekt: Gruppene "
+    "har ulik risiko og tester seg ulikt ofte."
+)
+_PARTS = {
+    "admissions": "innleggelsesdato",
+    "beds": "utskrivingsdato",
+    "icu_admissions": "dato for innleggelse på intensiv",
+    "icu_beds": "dato for utskriving fra intensiv",
+    "age": "alder",
+    "doses": "vaksinestatus",
+    "risk_group": "risikogruppe",
+    "sex": "kjønn",
+}
+
+
+def hidden_counts(view: Breakdown, *shown: pd.DataFrame | pd.Series) -> str:
+    """A sentence for a caption, if any of the observed numbers is hidden."""
+    if not any(table.isna().to_numpy().any() for table in shown):
+        return ""
+    return f" Tall under {view.limit} er skjult, sammen med tall som kunne røpet dem."
+
+
+def left_out(view: Breakdown | None, snapshot: Snapshot) -> Text | None:
+    """What the report lacks because the line list does."""
+    if view is None:
+        return snapshot.linelist and Text(
+            "Linjelisten er for kort eller for gammel til å brukes: Modellen trenger minst "
+            f"{FITTED_DAYS} dager fram mot rapportdatoen. Figurene fra den er utelatt.",
+            style="warning",
+        )
+    if missing := [text for name, text in _PARTS.items() if not view.has(name)]:
+        return Text(
+            f"Linjelisten mangler {norwegian.listing(missing)}. Beregninger og figurer som "
+            "trenger dette, er utelatt.",
+            lead="Utelatt.",
+        )
+    return None
+
+
+@needs()
+def privacy(view: Breakdown) -> Text:
+    text = f"Siste dag som er tatt med fra linjelisten, er {norwegian.date(view.dates[-1])}."
+    if view.limit > 1:
+        text += (
+            f" Av personvernhensyn vises ikke observerte tall under {view.limit}. Gruppene telles "
+            "per hele kalenderuke, og i tall for alle samlet vises ukesnittet når en dag har for "
+            "få."
+        )
+    return Text(text, style="small")
