@@ -28,9 +28,10 @@ REPORT_DATE = "2022-01-28"
 # Milliseconds from an action to the next frame on the screen.
 _TIMED_IN_BROWSER = """async (action) => {
   const box = document.querySelector("table.trend_kommuner").closest(".searchable");
+  const search = box.querySelector("input");
   const start = performance.now();
   if (action === "sort") box.querySelector("th.number").click();
-  else Object.assign(box.querySelector("input"), { value: action }).dispatchEvent(new Event("input"));
+  else Object.assign(search, { value: action }).dispatchEvent(new Event("input"));
   await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
   return Math.round(performance.now() - start);
 }"""

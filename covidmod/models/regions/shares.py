@@ -83,7 +83,8 @@ class Shares:
         usable &= ~np.isnan(self.counts[:, origins])
         recency = np.broadcast_to(0.5 ** ((days - origins) / _ERRORS_HALF_LIFE), usable.shape)
         level = np.log1p(expected.mean(axis=2))
-        return ShareErrors(_filled(errors[usable]), level[usable], recency[usable])
+        rows = pd.DataFrame(errors[usable]).ffill(axis=1).fillna(0).to_numpy()
+        return ShareErrors(rows, level[usable], recency[usable])
 
 
 @dataclass(frozen=True)
@@ -126,9 +127,3 @@ def _fading_sum(values: Floats, half_life: float) -> Floats:
     """The sum up to each day, in which a day's weight halves with each ``half_life`` known days."""
     fading = pd.DataFrame(values.T).ewm(halflife=half_life, ignore_na=True)
     return np.nan_to_num(fading.sum().to_numpy().T)
-
-
-def _filled(rows: Floats) -> Floats:
-    """An unknown day takes the error of the known day before it."""
-    last_known = np.maximum.accumulate(np.where(np.isnan(rows), 0, np.arange(rows.shape[1])), 1)
-    return np.nan_to_num(np.take_along_axis(rows, last_known, axis=1))

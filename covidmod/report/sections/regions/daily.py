@@ -18,6 +18,7 @@ _SKETCH_HEIGHT = 22
 # As many panels as fit on a page, and as many as are chosen from a longer list.
 MOST_PANELS = 15
 CHOSEN_PANELS = 6
+HIDDEN = " Perioder med små tall er skjult av hensyn til personvernet."
 
 
 def daily_cases(trends: LocalTrends, snapshot: Snapshot) -> list[Figure]:
@@ -78,5 +79,5 @@ def _figure(
         f"{norwegian.date(trends.last_day)}. Nyere dager er utelatt hvis de ikke er komplette. "
         "Hvert område har sin egen skala."
     )
-    hidden = " Uker med små tall er skjult av hensyn til personvernet." if private else ""
+    hidden = HIDDEN if private else ""
     return Figure(f"tilfeller_{level.key}", caption + hidden, panels, columns=3)

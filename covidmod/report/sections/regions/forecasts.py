@@ -20,7 +20,7 @@ from covidmod.report.sections.common import (
     TITLES,
     with_interval,
 )
-from covidmod.report.sections.regions.daily import CHOSEN_PANELS, MOST_PANELS
+from covidmod.report.sections.regions.daily import CHOSEN_PANELS, HIDDEN, MOST_PANELS
 from covidmod.report.sections.regions.levels import MOST_PRINTED, AreaLevel, levels_of, listed
 
 _DAYS_SHOWN = 42
@@ -55,6 +55,7 @@ def forecast_figure(forecast: RegionalForecast, target: str, settings: Settings)
         f"{norwegian.date(_day(forecast, _HORIZONS[-1]))}."
         + ("" if target == "beds" else " Hver dato viser summen av de siste sju dagene.")
         + " Hvert område har sin egen skala."
+        + (HIDDEN if is_private(forecast.snapshot, target) else "")
     )
     return Figure(f"framskrivning_{FILE_NAMES[target]}_{level.key}", caption, panels, columns)
 

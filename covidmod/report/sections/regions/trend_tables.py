@@ -10,7 +10,7 @@ from covidmod.report.blocks import Table
 from covidmod.report.sections.regions.daily import sketch
 from covidmod.report.sections.regions.levels import MOST_PRINTED, AreaLevel, levels_of
 from covidmod.report.sections.regions.selection import STANDING_OUT, standing_out
-from covidmod.report.sections.regions.trend_text import last_week
+from covidmod.report.sections.regions.trend_text import HUNDRED_THOUSAND, last_week, rate_text
 
 _ARROWS = {RISING: "↑", STABLE: "→", FALLING: "↓"}
 _REMARKS = {
@@ -33,13 +33,13 @@ def _table(trends: LocalTrends, level: AreaLevel) -> Table:
     rows["Trend"] = list(map(_trend, areas["trend"], areas["remark"]))
     rows["Siste uke"] = areas["last_week"].map(norwegian.number)
     rows["Ventet"] = list(map(_expected, areas["lower"], areas["upper"]))
-    rows["De to ukene før"] = areas["previous_two_weeks"].map(norwegian.number)
-    rows[f"Per 100{norwegian.SPACE}000"] = areas["rate"].map(_rate)
+    rows["Sum to uker før"] = areas["previous_two_weeks"].map(norwegian.number)
+    rows[f"Per {HUNDRED_THOUSAND}"] = areas["rate"].map(rate_text)
 
     what = (
         f"Tilfeller i uken {last_week(trends)} {trends.last_day.year}, det som var ventet ved "
         "uendret smitte, summen for de to ukene før, og ukens tilfeller per "
-        f"100{norwegian.SPACE}000 innbyggere."
+        f"{HUNDRED_THOUSAND} innbyggere."
     )
     printed, printed_caption = None, ""
     if len(rows) > MOST_PRINTED:
@@ -79,7 +79,3 @@ def _expected(lower: float, upper: float) -> str:
     if pd.isna(upper) or lower == upper:
         return norwegian.number(upper)
     return f"{norwegian.number(lower)}–{norwegian.number(upper)}"
-
-
-def _rate(rate: float) -> str:
-    return norwegian.number(rate, 1 if 0 < rate < 10 else 0)

@@ -15,9 +15,10 @@ from covidmod.report.blocks import Text
 from covidmod.report.sections.regions.levels import AreaLevel, levels_of, listed
 from covidmod.report.sections.regions.selection import rising
 
+HUNDRED_THOUSAND = f"100{norwegian.SPACE}000"
 _TESTS = {
     "poisson": "Grensene forutsetter at tilfellene kommer uavhengig av hverandre. I virkeligheten "
-    "kommer de i klynger, så piler oppstår oftere enn det, særlig i store områder.",
+    "kommer de i klynger, så en tilfeldig uke havner oftere utenfor, særlig i store områder.",
     "overdispersed": "Grensene er utvidet etter hvor mye ukene har svingt det siste halvåret, "
     "fordi tilfellene kommer i klynger.",
 }
@@ -29,6 +30,10 @@ def last_week(trends: LocalTrends) -> str:
     same_month = first.month == trends.last_day.month
     start = f"{first.day}." if same_month else norwegian.date(first, year=False)
     return f"{start}–{norwegian.date(trends.last_day, year=False)}"
+
+
+def rate_text(rate: float) -> str:
+    return norwegian.number(rate, 1 if 0 < rate < 10 else 0)
 
 
 def rising_areas(snapshot: Snapshot, settings: Settings) -> str | None:
@@ -52,7 +57,7 @@ def trend_summary(trends: LocalTrends, snapshot: Snapshot) -> Text | None:
     if trends.areas.empty:
         return None
     if not (trends.areas["trend"] != "").any():
-        return Text("Ingen av områdene kan få en trend nå. Tabellen viser hvorfor.")
+        return Text("Det er ikke grunnlag for å angi noen lokal trend nå.")
     sentences = [f"Siste uke med komplette tall er {last_week(trends)}."]
     if TOTAL in trends.areas.index and trends.areas.at[TOTAL, "trend"]:
         main = trends.areas.loc[TOTAL]
@@ -61,6 +66,8 @@ def trend_summary(trends: LocalTrends, snapshot: Snapshot) -> Text | None:
             f", mot {norwegian.number(main['lower'])}–{norwegian.number(main['upper'])} ventet ved "
             f"uendret smitte, og trenden er {main['trend']}."
         )
+        if main["rate"] > 0:
+            sentences.append(f"Det er {rate_text(main['rate'])} per {HUNDRED_THOUSAND} innbyggere.")
     levels = levels_of(trends.areas.index, snapshot.locations)
     return Text(" ".join([*sentences, *filter(None, (_tally(trends, each) for each in levels))]))
 
@@ -86,6 +93,8 @@ def trend_notes(trends: LocalTrends, snapshot: Snapshot, settings: Settings) -> 
         )
     if Remark.SOME_DAYS in remarks:
         notes.append("Der en dag mangler tall, er samme ukedag utelatt i alle de tre ukene.")
+    if Remark.TOO_FEW_DAYS in remarks:
+        notes.append("En trend krever tall for minst fire av ukedagene i alle de tre ukene.")
     if Remark.NO_POPULATION in remarks:
         notes.append("Områder uten kjent folketall, eller uten innbyggere, får ingen trend.")
     if Remark.SUPPRESSED in remarks:
