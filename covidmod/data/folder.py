@@ -10,6 +10,7 @@ from covidmod.config import Settings
 from covidmod.config.files import DatedSettings, FileSettings, InputFiles
 from covidmod.data.archive import Archive
 from covidmod.data.contents import Contents
+from covidmod.data.events import Event
 from covidmod.data.history import UNDATED, History
 from covidmod.data.linelist import LineList
 from covidmod.data.locations import TOTAL, Location
@@ -66,7 +67,8 @@ def _read_folder(folder: Path, settings: InputFiles, findings: Findings) -> Cont
     gazetteer = Gazetteer(locations)
     histories = _with_plain_series(histories, files, settings, gazetteer, findings)
 
-    events, linelist = (), None
+    events: tuple[Event, ...] = ()
+    linelist = None
     if path := files.plain.get("events"):
         events = read_events(findings.read(path, layouts.EVENTS, settings.events))
     if path := files.plain.get("linelist"):

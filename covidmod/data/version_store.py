@@ -47,7 +47,7 @@ class VersionStore:
             ).as_posix()
         except ValueError:  # On different drives.
             self._paths["relative"] = self._paths["absolute"]
-        name = hashlib.sha256(self._paths["absolute"].encode()).hexdigest()[:12]
+        name = hashlib.sha256(repr(self._paths).encode()).hexdigest()[:12]
         self._folder = self._existing() or self._root / name
 
     def records(self, name: str, findings: Findings | None = None) -> list[Record]:

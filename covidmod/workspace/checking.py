@@ -14,6 +14,7 @@ from covidmod.data.locations import TOTAL
 from covidmod.data.observed import DAILY_COUNTS, Observed
 from covidmod.data.snapshot import Snapshot
 from covidmod.data.sources import fhi
+from covidmod.data.sources.discovery import EXAMPLE_COLUMN
 from covidmod.data.sources.findings import Findings, counted, some
 from covidmod.days import date_of
 from covidmod.models.protocol import require_history
@@ -36,6 +37,8 @@ def describe_input(settings: Settings, report_date: dt.date | None = None) -> It
     contents, report = snapshot.contents, settings.report
     invented = " (synthetic: the report will say so)" if contents.synthetic else ""
     yield f"Input:    {settings.data or 'none given'}{invented}"
+    if contents.synthetic and settings.data:
+        yield f"          Files with the column {EXAMPLE_COLUMN} are examples. Replace them."
     yield f"Subject:  {report.disease} in {report.area}"
     yield f"As of:    the report date {snapshot.report_date}"
 
@@ -80,7 +83,7 @@ def _series_by_file(snapshot: Snapshot) -> dict[str, list[str]]:
     places = defaultdict(list)
     for (name, location), history in snapshot.contents.histories.items():
         places[history.source.file, name].append(location)
-    sentences = defaultdict(list)
+    sentences: dict[str, list[str]] = defaultdict(list)
     for (file, name), locations in places.items():
         parts = [location for location in locations if location != TOTAL]
         if TOTAL in locations:

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 from click.testing import CliRunner
@@ -79,3 +81,16 @@ def test_norway(check, shared_data):
     assert "515 versions" in said
     assert "No value on 106 days" in said
     assert "Fylker og kommuner" in said
+
+
+def test_the_guide_can_be_followed(check, tmp_path):
+    guide = (Path(__file__).parents[2] / "docs" / "guide.md").read_text(encoding="utf-8")
+    settings = guide.partition("```toml")[2].partition("```")[0]
+    (tmp_path / "covidmod.toml").write_text(settings, encoding="cp1252")
+    header = ["Dato", "Positive prøver", "Nye innleggelser"]
+    rows = [[*row, row[1] // 10] for row in daily(COUNTS)]
+    write(tmp_path / "data", "influensa", header, rows, FORMS["untidy xlsx"])
+    status, said = check()
+    assert (status, "influensa in Helse Vest" in said) == (0, True)
+    assert f"cases: 2022-01-03 to 2022-03-13; {sum(COUNTS):,} in all" in said
+    assert f"admissions: 2022-01-03 to 2022-03-13; {sum(row[2] for row in rows)} in all" in said

@@ -47,6 +47,7 @@ def test_the_examples_step_aside_for_real_cases(workspace, form):
     contents = load_archive(load_settings(workspace)).contents
     assert not contents.synthetic
     assert (list(contents.histories), contents.events) == ([("cases", "total")], ())
+    assert "example files are not read: admissions.csv" in contents.notes[0].english
 
 
 def test_it_restores_what_is_missing_and_touches_nothing_else(workspace):

@@ -112,6 +112,13 @@ def test_later_rows_do_not_change_an_earlier_snapshot(tmp_path, gaps):
         assert cut.as_of(day).series("cases").equals(whole.as_of(day).series("cases"))
 
 
+def test_a_location_that_joins_later_is_noted(tmp_path):
+    write_places(tmp_path, A=[1, 2, 3], B=[None, None, 7])
+    archive = load(tmp_path)
+    assert values_of(archive) == [1, 2, 10]
+    assert "first days are without B" in archive.contents.notes[0].english
+
+
 def test_a_total_under_another_name_is_not_counted_twice(tmp_path):
     a, b = np.random.default_rng(1).poisson(20, (2, 20))
     write_places(tmp_path, A=a, B=b, Landet=a + b)

@@ -127,8 +127,11 @@ def _drop_examples(by_role: dict[str, list[Path]], findings: Findings) -> bool:
         by_role[role] = [path for path in by_role[role] if path not in examples]
         if not by_role[role]:
             del by_role[role]
-    for path in sorted(examples):
-        findings.remark(path.name, "Not read: it is an invented example. You can delete it.")
+    findings.note(
+        f"Invented example files are not read: {', '.join(sorted(p.name for p in examples))}. "
+        f"Delete them or, where the rows are your own, delete their column {EXAMPLE_COLUMN}.",
+        "Datamappen har eksempelfiler med oppdiktede tall. De er ikke brukt.",
+    )
     return False
 
 

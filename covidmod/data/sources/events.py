@@ -30,7 +30,7 @@ def read_events(table: Table) -> tuple[Event, ...]:
     if "known" in table:
         given = table.dates("known", required=False)
         known = np.where(np.isnat(given), known, given)
-    equations = [EQUATIONS] * len(table)
+    equations: list[tuple[str, ...]] = [EQUATIONS] * len(table)
     if "equations" in table:
         equations = table.values("equations", _equations)
 

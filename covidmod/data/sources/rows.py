@@ -13,8 +13,9 @@ from covidmod.data.tables.cells import Cells
 from covidmod.days import Floats, Ints, date_of
 from covidmod.errors import InputError
 
-# So few days, so far from all the others, have a wrong year.
-_STRAY_DAYS, _FAR, _ENOUGH_OTHERS = 3, 300, 14
+# So few days, so far before or after so many others, are mistyped.
+_STRAY_DAYS, _ENOUGH_OTHERS = 3, 14
+_A_MONTH, _NEARLY_A_YEAR = 28, 300
 
 
 class Rows(NamedTuple):
@@ -93,13 +94,15 @@ def check_span(table: Table, column: str, days: Ints, locations: int) -> None:
     first = int(days.min())
     distinct = first + np.flatnonzero(np.bincount(days - first))
     if len(distinct) >= _ENOUGH_OTHERS + _STRAY_DAYS:
-        slip = "is far from all other dates. Correct the year if it is a typing slip, "
-        slip += "or delete the row."
-        for jump in np.flatnonzero(np.diff(distinct) > _FAR).tolist():
-            if len(distinct) - 1 - jump <= _STRAY_DAYS:
-                table.refuse(days > distinct[jump], column, slip)
-            if jump < _STRAY_DAYS:
-                table.refuse(days <= distinct[jump], column, slip)
+        slip = "is far from all other dates. Correct it if it is a typing slip, or delete the row."
+        jumps = np.diff(distinct)
+        # A late stray would set the report date, so even a wrong month must be caught.
+        too_late = min(max(_A_MONTH, 3 * jumps[:-_STRAY_DAYS].max()), _NEARLY_A_YEAR)
+        for at in range(_STRAY_DAYS):
+            if jumps[-1 - at] >= too_late:
+                table.refuse(days >= distinct[-1 - at], column, slip)
+            if jumps[at] >= _NEARLY_A_YEAR:
+                table.refuse(days <= distinct[at], column, slip)
     span = int(distinct[-1]) - first + 1
     if span > limits.YEARS_OF_HISTORY * 365.25:
         rows = table.row_numbers[[days.argmin(), days.argmax()]]

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from covidmod.config.files import CountSettings, DatedSettings, VaccinationSettings
+from covidmod.config.files import CountSettings, DatedSettings, Gaps, VaccinationSettings
 from covidmod.data.history import UNDATED, History, Source
 from covidmod.data.locations import TOTAL
 from covidmod.data.revisions import Version, history_of, versions_of
@@ -32,7 +32,7 @@ def read_series(
     problem = "is later than the day it was published. Correct one of the two dates."
     table.refuse(rows.days > rows.published, "date", problem)
 
-    gaps = getattr(settings, "gaps", "unknown")
+    gaps: Gaps = getattr(settings, "gaps", "unknown")
     source = Source(table.path.name, incomplete_days=settings.incomplete_days or 0, gaps=gaps)
     histories = rows.histories(_values(table, settings), source, findings)
     if not histories:
@@ -45,6 +45,8 @@ def read_series(
             _check_daily(rows, histories, settings)
         elif settings.values == "cumulative":
             return _from_running_totals(rows, histories)
+        if settings.gaps == "carried":
+            return {place: _first_week_per_day(history) for place, history in histories.items()}
     return histories
 
 
@@ -84,16 +86,24 @@ def _check_daily(rows: Rows, histories: Mapping[str, History], settings: CountSe
         if totals.is_monthly(days):
             problem = "the dates are a month apart. Export one row per day."
             raise _error_at(rows, place, days[1], problem)
-        can_be_spread = settings.gaps == "carried" and np.median(np.diff(days, prepend=0)) > 1
-        if place == largest[0] and not can_be_spread and totals.is_weekly(days, values):
+        weekly_rows = settings.gaps != "carried" and totals.has_weekly_rows(days)
+        if place == largest[0] and (weekly_rows or totals.has_weekly_values(days, values)):
             raise _error_at(
                 rows,
                 place,
-                days[1],
+                days[1 + np.argmax(np.diff(days) == 7)],
                 "there is one number a week, so these look like weekly totals, not daily counts. "
-                "Export one row per day. Failing that, keep one row a week, dated on its last day, "
-                f'and set gaps = "carried" {advice} to spread each over its week.',
+                f'Export one row per day, or set gaps = "carried" {advice} to spread rows that are '
+                'dated on the last day of their week. If they are daily, set values = "daily".',
             )
+
+
+def _first_week_per_day(history: History) -> History:
+    """A first row that holds a week has no gap before it to be spread over, and becomes a mean."""
+    days = np.unique(history.days)
+    if len(days) < 2 or days[1] - days[0] != 7:
+        return history
+    return replace(history, values=history.values / np.where(history.days == days[0], 7, 1))
 
 
 def _from_running_totals(rows: Rows, histories: Mapping[str, History]) -> dict[str, History]:
@@ -109,6 +119,8 @@ def _from_running_totals(rows: Rows, histories: Mapping[str, History]) -> dict[s
         # What happened on a day without a total is part of the next rise.
         source = replace(history.source, gaps="carried")
         daily[place] = history_of(map(_differences, versions_of(history)), source)
+    if not any(daily.values()):
+        raise InputError(f"{rows.table.path} has running totals for one day only. Add more days.")
     return {place: history for place, history in daily.items() if len(history)}
 
 
@@ -118,6 +130,9 @@ def _differences(version: Version) -> Version:
     totals_so_far = version.values[known]
     counts = np.full(len(version.values), np.nan)
     counts[known] = np.diff(totals_so_far, prepend=0 if totals_so_far[0] == 0 else np.nan)
+    if totals_so_far[0] != 0 and len(known) > 1:
+        # The series starts with this rise, so there is no gap left to spread it over.
+        counts[known[1]] /= known[1] - known[0]
     return version._replace(values=counts)
 
 

@@ -44,7 +44,7 @@ def categorical(cells: Cells, labels: list[str], order: list[str]) -> pd.Categor
     """``labels`` are those of the distinct texts. ``UNKNOWN`` is the last category."""
     position = {label: at for at, label in enumerate([*order, UNKNOWN])}
     codes = np.array([position[label] for label in labels], dtype=np.int16)[cells.codes]
-    return pd.Categorical.from_codes(codes, pd.Index(list(position)))
+    return pd.Categorical.from_codes(codes, dtype=pd.CategoricalDtype(list(position)))
 
 
 def sexes(table: Table) -> pd.Categorical:
@@ -77,7 +77,8 @@ def risk_groups(table: Table) -> pd.Categorical:
     if len(spelling) > _MOST_RISK_GROUPS:
         raise InputError(
             f"{table.path} has more than {_MOST_RISK_GROUPS} different texts in the column "
-            f"{table.headings['risk_group']!r}. Sort them into a few groups, or rename the column."
+            f"{table.headings['risk_group']!r}. Sort them into a few groups, or set "
+            'columns.risk_group = "" under [files.linelist] in covidmod.toml to leave it out.'
         )
     labels = [spelling.get(_folded(text), UNKNOWN) for text in cells.texts]
     return categorical(cells, labels, sorted(spelling.values()))

@@ -10,6 +10,7 @@ from covidmod.data.history import History
 from covidmod.data.locations import TOTAL
 from covidmod.data.sources.findings import Findings, counted, some
 from covidmod.data.sources.layouts import NORWEGIAN_NAMES, SERIES
+from covidmod.days import date_of
 from covidmod.errors import InputError
 
 
@@ -32,7 +33,7 @@ def with_main_area(
         if total:
             result[name, TOTAL] = total
             findings.remark(file, f"The main area's {name} come from {some(list(parts))} together.")
-            _note_lost_days(name, parts, total, findings)
+            _note_missing_parts(name, parts, total, findings)
     return result
 
 
@@ -50,14 +51,10 @@ def _coverage(
             "Vaksinasjonsdekningen er ikke brukt, fordi folketallet mangler for noen områder.",
         )
         return None
-    weighted = [
-        replace(history, values=history.values * population / sum(people))
-        for history, population in zip(histories, people, strict=True)
-    ]
-    # A location that has not begun to report is not thereby unvaccinated.
-    total = sum_of(weighted, is_level=True)
-    keep = total.days >= max(history.days.min() for history in histories)
-    return History(total.days[keep], total.published[keep], total.values[keep], total.source)
+    pairs = list(zip(histories, people, strict=True))
+    vaccinated = sum_of([replace(h, values=h.values * n) for h, n in pairs], is_level=True)
+    covered = sum_of([replace(h, values=h.values * 0 + n) for h, n in pairs], is_level=True)
+    return replace(vaccinated, values=np.round(vaccinated.values / covered.values, 12))
 
 
 def _refuse_hidden_total(file: str, parts: Mapping[str, History], total: History) -> None:
@@ -77,16 +74,27 @@ def _refuse_hidden_total(file: str, parts: Mapping[str, History], total: History
             )
 
 
-def _note_lost_days(
+def _note_missing_parts(
     name: str, parts: Mapping[str, History], total: History, findings: Findings
 ) -> None:
     reported = np.unique(np.concatenate([part.days for part in parts.values()]))
+    starts = {code: part.days.min() for code, part in parts.items()}
+    file, series = total.source.file, NORWEGIAN_NAMES[name]
+    remedy = f' If a missing row means zero, set gaps = "zero" under [files.{name}].'
+    if name == "vaccination":
+        remedy = ""
     if lost := len(reported) - len(total.final):
-        lacking = [code for code, part in parts.items() if len(part.final) < len(reported)]
-        remedy = f' If a missing row means zero, set gaps = "zero" under [files.{name}].'
+        lacking = [
+            c for c, part in parts.items() if len(part.final) < (reported >= starts[c]).sum()
+        ]
         findings.note(
-            f"{total.source.file}: the main area is unknown on {counted(lost, 'day')}, on which "
-            f"rows are missing for {some(lacking)}.{'' if name == 'vaccination' else remedy}",
-            f"Tallet for {NORWEGIAN_NAMES[name]} i hele området er ukjent på dager der minst ett "
-            "delområde mangler tall.",
+            f"{file}: the main area is unknown on {counted(lost, 'day')}, on which rows are "
+            f"missing for {some(lacking)}.{remedy}",
+            f"Tallet for {series} i hele området er ukjent på dager der et delområde mangler tall.",
+        )
+    if late := [code for code, start in starts.items() if start > reported[0]]:
+        findings.note(
+            f"{file}: the main area's first days are without {some(late)}, whose rows begin later "
+            f"(the last on {date_of(max(starts.values()))}).{remedy}",
+            f"Noen delområder mangler i de eldste tallene for {series}.",
         )

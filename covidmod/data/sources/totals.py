@@ -11,6 +11,7 @@ _SLOW_GROWTH = 0.025
 # A running total may be corrected downwards, or start again, once for this many rises.
 _RISES_PER_FALL = 15
 _TELLING_WEEKS = 6
+_TELLING_STRETCH = 4
 
 
 def is_running_total(days: Ints, values: Floats) -> bool:
@@ -34,13 +35,17 @@ def is_running_total(days: Ints, values: Floats) -> bool:
     return bool(np.mean(bends <= -2) >= 0.1 and np.median(bends**2 / level[1:][counted]) < 1)
 
 
-def is_weekly(days: Ints, values: Floats) -> bool:
-    """Whether there is one number a week: alone, with zeros between, or repeated on every day."""
-    if len(days) >= 3 and _whole_weeks_apart(days):
-        return True
+def has_weekly_rows(days: Ints) -> bool:
+    """Whether the rows are a week apart: all of them, or a stretch in an otherwise daily series."""
+    stretches = np.convolve(np.diff(days, prepend=days[0]) == 7, np.ones(_TELLING_STRETCH))
+    return bool(stretches.max() == _TELLING_STRETCH) or (len(days) >= 3 and _weeks_apart(days))
+
+
+def has_weekly_values(days: Ints, values: Floats) -> bool:
+    """Whether daily rows hold one number a week: with zeros between, or repeated on every day."""
     changes = days[1:][np.diff(values) != 0]
     return any(
-        len(marked) >= _TELLING_WEEKS and _whole_weeks_apart(marked)
+        _TELLING_WEEKS <= len(marked) < len(days) / 2 and _weeks_apart(marked)
         for marked in (days[values != 0], changes)
     )
 
@@ -50,7 +55,7 @@ def is_monthly(days: Ints) -> bool:
     return len(spacing) >= 3 and bool(((spacing >= 28) & (spacing <= 31)).all())
 
 
-def _whole_weeks_apart(days: Ints) -> bool:
+def _weeks_apart(days: Ints) -> bool:
     """A holiday may move a weekly report now and then."""
     spacing = np.diff(days)
     return bool(np.mean(spacing % 7 == 0) >= 0.8 and np.median(spacing) <= 14)

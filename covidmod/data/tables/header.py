@@ -38,7 +38,9 @@ def find_header(
                 f"one of {', '.join(layout.columns)}. Put covidmod's name first, and the heading "
                 f'in {path.name} after it: {{ {layout.required[-1]} = "…" }}.'
             )
-    needed = list(dict.fromkeys([*layout.required, *settings.columns]))
+    needed = list(
+        dict.fromkeys([*layout.required, *(c for c, own in settings.columns.items() if own)])
+    )
 
     def merit(header: Header) -> tuple[int, int, int]:
         found = sum(column in header.matches for column in needed)

@@ -36,20 +36,25 @@ class Layout:
         """The positions in ``header`` that each column may have. More than one is a clash.
 
         A heading named in the settings comes first, then the column's own name, then its aliases.
+        An empty heading in the settings leaves the column out.
         """
         whole = [plain(cell) for cell in header]
-        bare = [plain(_UNIT.sub("", cell)) for cell in header]
         taken = {plain(heading) for heading in mapped.values()}
+        free = ["" if cell in taken else cell for cell in whole]
+        # Without a unit in brackets, as in "Antall (personer)".
+        bare = [f and plain(_UNIT.sub("", cell)) for f, cell in zip(free, header, strict=True)]
         found = {}
         for column in self.columns:
             if column in mapped:
-                exact = [i for i, cell in enumerate(header) if cell == mapped[column]]
-                at = exact or [i for i, cell in enumerate(whole) if cell == plain(mapped[column])]
+                own = mapped[column]
+                tries = [({own}, header), ({plain(own)}, whole)] if own else []
             else:
-                free = [i for i, cell in enumerate(whole) if cell not in taken]
                 aliases = {plain(alias) for alias in self.aliases.get(column, ())}
-                at = [i for i in free if bare[i] == plain(column)]
-                at = at or [i for i in free if bare[i] in aliases]
+                tries = [
+                    (names, seen) for names in ({plain(column)}, aliases) for seen in (free, bare)
+                ]
+            hits = ([i for i, cell in enumerate(seen) if cell in names] for names, seen in tries)
+            at = next(filter(None, hits), None)
             if at:
                 found[column] = at
         return found

@@ -69,7 +69,7 @@ def test_counts_and_their_running_totals_are_told_apart(shape):
     rng = np.random.default_rng(2)
     for counts in rng.poisson(EXPECTED[shape], (50, 90)).astype(float):
         assert not totals.is_running_total(T, counts)
-        assert not totals.is_weekly(T, counts)
+        assert not totals.has_weekly_values(T, counts)
         if shape != "fast growth":
             assert totals.is_running_total(T, np.cumsum(counts))
             assert totals.is_running_total(T, 50_000 + np.cumsum(counts))
@@ -91,7 +91,7 @@ def test_real_counts_pass_and_their_running_totals_do_not(norway):
             days, values = history.final.days, history.final.values
             for end in range(90, len(days), 60):
                 assert not totals.is_running_total(days[:end], values[:end])
-                assert not totals.is_weekly(days[:end], values[:end])
+                assert not totals.has_weekly_values(days[:end], values[:end])
                 assert totals.is_running_total(days[:end], np.cumsum(values[:end]))
 
 
@@ -105,8 +105,16 @@ def test_weekly_totals_are_refused(cases, between):
 
 
 def test_weekly_totals_can_be_spread(cases):
-    seen = cases([0, *([None] * 6 + [70]) * 4], gaps="carried")
-    assert seen.values.tolist() == [0] + [10] * 28
+    assert cases(([None] * 6 + [70]) * 5, gaps="carried").values.tolist() == [10] * 29
+    running = [value for week in range(1, 5) for value in [None] * 6 + [70 * week]]
+    assert cases(running, values="cumulative").values.tolist() == [10] * 15
+
+
+def test_a_series_that_turns_weekly_is_refused(cases):
+    values = [*NOISY, *([None] * 6 + [700]) * 4]
+    with pytest.raises(InputError, match=r"row 72 .* weekly totals"):
+        cases(values)
+    assert cases(values, gaps="carried").values.tolist() == [*NOISY, *[100] * 28]
 
 
 @pytest.mark.parametrize(
@@ -149,7 +157,7 @@ def test_one_row_per_person_is_not_taken_for_repeats(tmp_path):
         load(tmp_path)
 
 
-@pytest.mark.parametrize("slip", [dt.date(2023, 3, 14), dt.date(2012, 2, 1)])
+@pytest.mark.parametrize("slip", [dt.date(2023, 3, 14), dt.date(2022, 4, 14), dt.date(2012, 2, 1)])
 def test_a_date_far_from_the_others_is_a_slip(tmp_path, slip):
     write(tmp_path, "cases", HEADER, [*daily(NOISY), [slip, 100]])
     with pytest.raises(InputError, match=f"row 72: '{slip}' .* far from all other dates"):

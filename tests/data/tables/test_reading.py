@@ -177,6 +177,11 @@ def test_columns_can_be_mapped(read):
         read(content, columns={"Tatt": "date"})
 
 
+def test_a_column_can_be_left_out(read):
+    content = "date,value (per 1000),value,sted\n2022-01-01,0.1,7,Lab A\n"
+    assert read(content, columns={"location": ""}).headings == {"date": "date", "value": "value"}
+
+
 def test_the_sheet_is_found_or_asked_for(tmp_path):
     book, path = openpyxl.Workbook(), tmp_path / "cases.xlsx"
     book.active.append(["Om uttrekket"])
