@@ -33,7 +33,7 @@ def run_reports(settings: Settings, options: RunOptions, kernels: Kernels) -> No
         recover(settings)
         archive = load_archive(settings)
         publisher = Publisher(archive, settings, options.location)
-        if archive.contents.synthetic:
+        if settings.data is None:
             say("No data were given, so the epidemic is synthetic. Use --data for a real report.")
         days = _report_dates(publisher, options)
         faults: list[CovidmodError] = []

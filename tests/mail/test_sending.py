@@ -11,9 +11,9 @@ def attachments(office):
 
 def test_the_newest_report_is_sent_up_to_three_days_old(desk, office):
     desk.publish(age=5)
-    desk.publish(age=2)
+    desk.publish(age=3)
     assert desk.send().exit_code == 0
-    assert set(attachments(office)) == {f"rapport-{days_ago(2)}.pdf"}
+    assert set(attachments(office)) == {f"rapport-{days_ago(3)}.pdf"}
 
 
 @pytest.mark.parametrize("age", [4, 400, -30])
