@@ -1,1 +1,1 @@
-"""Models that know little about epidemics and adapt fast, from the last twelve weeks alone."""
+"""Models that know little about epidemics and adapt fast, to the last twelve weeks."""

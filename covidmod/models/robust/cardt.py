@@ -31,7 +31,7 @@ class Cardt(RobustModel):
 
         # The newest mean belongs to the middle of its days.
         lag = span // 2
-        steps = np.arange(1, lag + series.unknown_days + ahead + 1)
+        steps = np.arange(1, lag + series.unknown_days + ahead + 1, dtype=float)
         rules = [rule(growth, steps) for rule in (_delta, _rho, _half_trend)]
         level = np.exp(logs[-1] + np.cumsum(np.mean(rules, axis=0))[lag:]) - _SMALL_COUNT
         return np.maximum(level, 0) * calendar[series.last + 1 :]

@@ -11,7 +11,7 @@ FADING = {
     "admissions": Dynamics(growth_sd=0.04, persistence=0.94),
     "beds": Dynamics(growth_sd=0.025, persistence=0.94, level_sd=0.03),
 }
-SWINGING = {target: replace(d, persistence=0.96, period=100) for target, d in FADING.items()}
+SWINGING = {target: replace(d, persistence=0.96, period=90) for target, d in FADING.items()}
 
 
 class Growth(RobustModel):

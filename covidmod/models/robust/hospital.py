@@ -13,7 +13,7 @@ from covidmod.models.robust.trend import Dynamics, fit_trend
 _MEAN_DAYS_TO_ADMISSION = 5
 # Admissions move less than cases: waves of cases are in part waves of testing and of mild illness.
 _ELASTICITY = 0.7
-_ADMISSION_RATE = Dynamics(growth_sd=0.018, persistence=0.96, period=100)
+_ADMISSION_RATE = Dynamics(growth_sd=0.018, persistence=0.96, period=90)
 _STAY_MEMORY_DAYS = 30
 # Daily growth that is lost when the load is far above the usual, and people and authorities react.
 _RESTRAINT = 0.015

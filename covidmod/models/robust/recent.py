@@ -15,6 +15,7 @@ DAYS_NEEDED = 14
 
 _BED_COUNTS_NEEDED = 5
 _NOISE_DAYS = 35
+# Of the variation from day to day. The rest is real change in the level.
 _NOISE_SHARE = 0.7
 _LEAST_NOISE = 0.03
 _HOLIDAY_NOISE = 0.2

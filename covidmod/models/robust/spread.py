@@ -23,6 +23,7 @@ RETENTION = 0.9
 
 # The trend's error a week after the last known day, before any errors have been seen.
 _TREND_SCALE = {"cases": 0.26, "admissions": 0.18, "beds": 0.13}
+# Among few cases, one gathering more or less changes the course: a day's variance, times cases.
 _CLUSTERING = 0.25
 # No path's trend leaves the centre by more than this, so that no single path carries the mean.
 _LARGEST_ERROR = 3.0
@@ -49,7 +50,6 @@ def prior_outlook(series: Recent, centre: Floats) -> Outlook:
     lead = np.arange(1, len(centre) + 1) + series.staleness - series.unknown_days
     scale = _TREND_SCALE[series.target] * ((lead + 2) / 9) ** 0.9
     if series.target == "cases":
-        # Among few cases, one gathering more or less changes the course.
         scale = np.sqrt(scale**2 + _CLUSTERING * lead / (series.level + 10))
     noise = series.noise(len(centre) - series.unknown_days)[series.last + 1 :]
     return Outlook(centre, scale, np.sqrt(noise))
@@ -141,10 +141,10 @@ def _occupied_beds(expected: Floats, admitted: Floats | None, rng: np.random.Gen
     if admitted is not None:
         shared = min(days, admitted.shape[1])
         shocks[:, -shared:] = _blend(admitted[:, -shared:], _BEDS_CORRELATION, rng)
-    day = np.arange(days)
+    day = np.arange(1.0, days + 1, dtype=float)
     lingering = np.triu(RETENTION ** np.abs(day[:, None] - day))
     chance = shocks @ (lingering / np.linalg.norm(lingering, axis=0))
-    return np.maximum(expected + chance * np.sqrt(chance_variance("beds", expected, day + 1.0)), 0)
+    return np.maximum(expected + chance * np.sqrt(chance_variance("beds", expected, day)), 0)
 
 
 def _blend(shocks: Floats, correlation: float, rng: np.random.Generator) -> Floats:

@@ -16,11 +16,12 @@ from covidmod.models.robust.recent import WINDOW, Recent
 
 # Added to every count, so that a run of zeros has a finite log.
 _FLOOR = 0.2
-_WEEKDAY_SD = {"cases": 0.12, "admissions": 0.06, "beds": 0.01}
-_WEEKDAY_MEMORY_DAYS = 1000
+_WEEKDAY_SD = {"cases": 0.3, "admissions": 0.06, "beds": 0.01}
+_WEEKDAY_MEMORY_DAYS = 4000
 # Most of today's patients were there yesterday, so beds vary far less than a Poisson count.
 _BEDS_DISPERSION = 0.05
 _OUTLIER_DEGREES_OF_FREEDOM = 4
+# A jump in the level must be this many standard errors to be taken for one.
 _SHIFT_SDS = 4.5
 _ITERATIONS = 3
 
