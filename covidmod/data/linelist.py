@@ -4,13 +4,14 @@ import datetime as dt
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from covidmod.data.history import History, Source
 from covidmod.data.locations import TOTAL
-from covidmod.days import Floats, Ints, date_of, day_number
+from covidmod.days import Floats, Ints
 from covidmod.notes import Note
 
 DATES = ("test_date", "admission_date", "discharge_date", "icu_date", "icu_discharge_date")
@@ -39,7 +40,11 @@ class LineList:
     # The last included day. No later date is visible.
     last_day: dt.date | None = None
     # Shared with every snapshot of these rows, so that they are counted only once.
-    _memory: dict[str, pd.DataFrame] = field(default_factory=dict)
+    _memory: dict[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if self._memory.setdefault("rows", self._all_rows) is not self._all_rows:
+            object.__setattr__(self, "_memory", {"rows": self._all_rows})
 
     def __repr__(self) -> str:
         return f"<LineList from {self.file}>"
@@ -53,7 +58,7 @@ class LineList:
         if "location" not in self._all_rows:
             return None
         rows = self._all_rows[self._all_rows["location"].isin(codes)]
-        return replace(self, _all_rows=rows, _memory={"days": self._days_with_tests()})
+        return replace(self, _all_rows=rows, _memory={"newest": self._newest_test()})
 
     @cached_property
     def rows(self) -> pd.DataFrame:
@@ -64,26 +69,23 @@ class LineList:
         """``rows`` up to ``complete_until``, without location, and with equal cases as one row."""
         if "condensed" not in self._memory:
             self._memory["condensed"] = _condense(self._all_rows)
-        return _up_to(self._memory["condensed"], self.complete_until or dt.date.min)
+        return _up_to(self._memory["condensed"], self.complete_until)
 
-    @cached_property
-    def complete_until(self) -> dt.date | None:
-        """``last_day``, or an earlier one if the file stops short. None before the first test."""
-        days = self._days_with_tests()["day"]
-        if self.last_day:
-            days = days[days <= day_number(self.last_day) + self.incomplete_days]
-        return date_of(days.max() - self.incomplete_days) if len(days) else None
+    @property
+    def complete_until(self) -> dt.date:
+        """``last_day``, or an earlier one if the file stops short of the report date."""
+        complete = self._newest_test() - dt.timedelta(days=self.incomplete_days)
+        return min(complete, self.last_day or complete)
 
     def has(self, column: str) -> bool:
         """Whether any visible row has a value in the column."""
         values = self.condensed.get(column)
         return values is not None and bool((values.notna() & (values != UNKNOWN)).any())
 
-    def _days_with_tests(self) -> pd.DataFrame:
-        if "days" not in self._memory:
-            days = day_numbers(self._all_rows["test_date"].drop_duplicates())
-            self._memory["days"] = pd.DataFrame({"day": days})
-        return self._memory["days"]
+    def _newest_test(self) -> dt.date:
+        if "newest" not in self._memory:
+            self._memory["newest"] = self._all_rows["test_date"].max().date()
+        return self._memory["newest"]
 
     def histories(self) -> dict[tuple[str, str], History]:
         """The daily series that the rows imply, by name and location, marked as private.

@@ -69,7 +69,7 @@ def cohort_of(linelist: LineList, days: int) -> Cohort:
     rows = linelist.condensed
     dates = {column: day_numbers(rows[column]) for column in DATES if linelist.has(column)}
     count, tested = rows["count"].to_numpy(float), dates["test_date"]
-    last = day_number(linelist.complete_until or rows["test_date"].max())
+    last = day_number(linelist.complete_until)
     all_tests = np.bincount(tested - tested.min(), count, last + 1 - tested.min())
     first = last + 1 - min(days, len(all_tests))
 

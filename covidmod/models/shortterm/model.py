@@ -158,8 +158,8 @@ def _recent_cohort(snapshot: Snapshot) -> Cohort:
         raise NotEnoughData("The short-term model needs a line list. Add linelist.csv.")
     last = linelist.complete_until
     tested = linelist.condensed["test_date"]
-    days = (last - tested.min().date()).days + 1 if last and len(tested) else 0
-    if last is None or days < FITTED_DAYS:
+    days = (last - tested.min().date()).days + 1 if len(tested) else 0
+    if days < FITTED_DAYS:
         raise NotEnoughData(
             f"{linelist.file} has {days} complete days before {snapshot.report_date}, and the "
             f"short-term model needs {FITTED_DAYS}. Add history or choose a later --date."

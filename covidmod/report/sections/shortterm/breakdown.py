@@ -57,9 +57,14 @@ class Breakdown:
         ages = self.fit.snapshot.linelist.condensed.get("age")
         return groupings(cohort, [] if ages is None else list(ages.cat.categories))
 
-    def daily_total(self, series: str) -> pd.Series:
+    def daily_total(self, series: str) -> pd.DataFrame:
+        """By day: the ``count`` or, in a week with a small one, the ``mean``. Both may be hidden."""
         observed = pd.Series(self.fit.observed[series].sum(axis=0), self.dates)
-        return protect_series(observed, self.limit, level=series in LEVELS)[-7 * WEEKS_SHOWN :]
+        shown = protect_series(observed, self.limit, level=series in LEVELS)
+        small = pd.Series(is_small(observed, self.limit) & (series not in LEVELS), self.dates)
+        pooled = small.groupby(self.dates.to_period("W")).transform("any")
+        table = pd.DataFrame({"count": shown.mask(pooled), "mean": shown.where(pooled)})
+        return table[-7 * WEEKS_SHOWN :]
 
     def weekly(self, series: str, by: str) -> pd.DataFrame:
         """Sundays × groups: the sum over the week, or the patients on that day. NaN is hidden."""
@@ -70,7 +75,7 @@ class Breakdown:
             table = pd.concat([bands.add_prefix("/"), table], axis=1)
         if series not in LEVELS:
             table = table.rolling(7).sum().dropna()
-        sundays = table[pd.DatetimeIndex(table.index).dayofweek == 6]
+        sundays = table[pd.DatetimeIndex(table.index).day_of_week == 6]
         parents = {group: f"/{band}" for group, band in grouping.parents.items()}
         return suppress(sundays, self.limit, parents)[list(grouping.members)]
 
@@ -110,7 +115,7 @@ class Breakdown:
         cohort, weeks = self.fit.cohort, self.dates.to_period("W")
         sums = pd.DataFrame(cohort.tests.T).groupby(weeks).transform("sum").to_numpy().T
         kept = np.where(self._in_small_group(sums), 0, sums)
-        whole = int(np.flatnonzero(self.dates.dayofweek == 6)[-1]) + 1
+        whole = int(np.flatnonzero(self.dates.day_of_week == 6)[-1]) + 1
         reliable = kept.sum(axis=0) >= (1 - _MOST_LEFT_OUT) * sums.sum(axis=0)
         reliable[whole:] = reliable[whole - 1]
         trend = self.fit.incidence.expected(np.arange(whole + 1 - cohort.days, 4), weekdays=False)

@@ -5,6 +5,7 @@ import pandas as pd
 
 from covidmod import norwegian
 from covidmod.days import Floats, date_index
+from covidmod.models.shortterm import ShortTerm
 from covidmod.models.shortterm.cohort import cohort_of
 from covidmod.models.shortterm.stages import Stay, Transfer, fit_admission
 from covidmod.report.blocks import Figure, Table
@@ -44,10 +45,11 @@ def probabilities(view: Breakdown) -> pd.DataFrame:
 @needs("admissions")
 def probability_by_age(view: Breakdown, table: pd.DataFrame) -> Figure | None:
     lines = _lines(table[table["vaksinestatus"] == _ANY_STATUS], "alder", table)
+    by = "prøvedato og alder" if view.has("age") else "prøvedato"
     caption = (
-        "Beregnet sannsynlighet for innleggelse etter positiv test, etter prøvedato"
-        f"{' og alder' if view.has('age') else ''}, på logaritmisk skala. Det er tatt hensyn til at de "
-        "nyeste tilfellene fortsatt kan bli innlagt. Perioder med få tilfeller er utelatt."
+        f"Beregnet sannsynlighet for innleggelse ved positiv test, etter {by}, på logaritmisk "
+        "skala. Det er tatt hensyn til at de nyeste tilfellene fortsatt kan bli innlagt. Perioder "
+        "med få tilfeller er utelatt."
     )
     panel = Panel(lines, y="Andel som blir innlagt", percent=True, log=True, decimals=2)
     return Figure("sannsynlighet_alder", caption, [panel]) if lines else None
@@ -60,10 +62,10 @@ def probability_by_doses(view: Breakdown, table: pd.DataFrame) -> Figure | None:
         Panel(_lines(rows, "vaksinestatus", table), str(age), percent=True, decimals=2, height=105)
         for age, rows in table.groupby("alder", sort=False)
     ]
+    by = "prøvedato, alder" if view.has("age") else "prøvedato"
     caption = (
-        "Beregnet sannsynlighet for innleggelse etter positiv test, etter prøvedato"
-        f"{', alder' if view.has('age') else ''} og vaksinestatus. Panelene har hver sin skala, og perioder "
-        f"med få tilfeller er utelatt.{VACCINE_WARNING}"
+        f"Beregnet sannsynlighet for innleggelse ved positiv test, etter {by} og vaksinestatus. "
+        f"Panelene har hver sin skala, og perioder med få tilfeller er utelatt.{VACCINE_WARNING}"
     )
     columns = min(len(panels), 3)
     return Figure("sannsynlighet_vaksinestatus", caption, panels, columns) if panels else None
@@ -136,6 +138,14 @@ def summary(view: Breakdown) -> Table | None:
         return None
     caption = "Korttidsmodellens sannsynligheter og gjennomsnittstider for dagens tilfeller."
     return Table("korttid_forlop", caption, table.rename_axis("Størrelse").reset_index())
+
+
+@needs()
+def coefficients(view: Breakdown) -> pd.DataFrame:
+    """The model's rows of ``coefficients.csv``."""
+    table = view.fit.coefficients()
+    table.insert(0, "model_id", ShortTerm.name)
+    return table
 
 
 def _admission(view: Breakdown) -> Transfer:

@@ -18,6 +18,7 @@ TITLES = common.TITLES | {
     "icu_beds": "Pasienter på intensiv",
 }
 _FILE_NAMES = common.FILE_NAMES | {"icu_admissions": "intensiv_nye", "icu_beds": "intensiv_inne"}
+_WEEKLY_MEAN = "Observert, ukesnitt"
 _FITTED = "Ventet ut fra testene"
 _LINES = " Heltrukken linje er det modellen venter ut fra testene, og stiplet er framskrivningen."
 # For age × vaccination: a hue for each age band, darker with more doses, and palest for unknown.
@@ -31,13 +32,12 @@ _SHADES = (
 
 @needs("admissions")
 def in_total(view: Breakdown) -> Figure:
-    return _totals(view, "korttid", "Nye innleggelser", "inneliggende pasienter", "admissions")
+    return _totals(view, "korttid", "admissions", "beds")
 
 
 @needs("icu_admissions")
 def intensive_care(view: Breakdown) -> Figure:
-    first = "Nye innleggelser på intensiv"
-    return _totals(view, "intensiv", first, "pasienter på intensiv", "icu_admissions")
+    return _totals(view, "intensiv", "icu_admissions", "icu_beds")
 
 
 @needs("admissions")
@@ -83,11 +83,11 @@ def by_group(view: Breakdown, series: str, by: str) -> Figure | None:
     if series in LEVELS:
         observed, label, what = weekly, "Talt på søndager", ""
     else:
-        observed, label, what = weekly.shift(-3, "D") / 7, "Observert, ukesnitt", " per dag"
-    panels = [
-        _panel(view, series, by, group, Points(observed[group], label, palette.INK), group, 105)
-        for group in observed
-    ]
+        observed, label, what = weekly.shift(-3, "D") / 7, _WEEKLY_MEAN, " per dag"
+    panels = []
+    for group in view.groupings[by].members:
+        marks = [*_estimate(view, series, by, group), Points(observed[group], label, palette.INK)]
+        panels.append(Panel(marks, group, _unit(series), height=105))
     caption = (
         f"{TITLES[series]}{what} etter {NAMES[by]}.{_LINES} Panelene har hver sin skala."
         f"{hidden_counts(view, weekly)}{view.groupings[by].remark}{_warning(view, by)}"
@@ -134,35 +134,39 @@ def estimates(view: Breakdown) -> pd.DataFrame:
     return table.rename(columns=names).reset_index()
 
 
-def _totals(view: Breakdown, name: str, new: str, present: str, first: str) -> Figure:
-    shown = list(filter(view.has, (first, first.replace("admissions", "beds"))))
+def _totals(view: Breakdown, name: str, first: str, second: str) -> Figure:
+    shown = list(filter(view.has, (first, second)))
     observed = {series: view.daily_total(series) for series in shown}
     panels = []
-    for series, values in observed.items():
+    for series, table in observed.items():
         colour = palette.OF_TARGET[series]
-        mark: Mark = Bars(values, "Observert", colour)
-        panels.append(_panel(view, series, "total", TOTAL, mark, TITLES[series], 150))
+        bars = [Bars(table["count"], "Observert", colour, 0.45)]
+        if table["mean"].count():
+            bars.append(Bars(table["mean"], _WEEKLY_MEAN, colour, 0.2))
+        marks = [*bars, *_estimate(view, series, "total", TOTAL)]
+        panels.append(Panel(marks, TITLES[series], _unit(series), height=150))
+    what = norwegian.listing([f"{TITLES[first]} per dag", *(TITLES[s].lower() for s in shown[1:])])
     caption = (
-        f"{new} per dag{f' og {present}' if len(shown) > 1 else ''} de siste {WEEKS_SHOWN} ukene, og "
-        f"korttidsmodellens framskrivning {HORIZON} dager fram.{_LINES}"
+        f"{what} de siste {WEEKS_SHOWN} ukene, og korttidsmodellens framskrivning {HORIZON} dager "
+        f"fram.{_LINES}"
     )
-    if (observed[first].dropna() % 1).any():
+    if observed[first]["mean"].count():
         caption += " Uker der en dag har få innleggelser, vises som ukesnitt."
-    return Figure(name, caption + hidden_counts(view, *observed.values()), panels)
+    caption += hidden_counts(view, *(table.max(axis=1) for table in observed.values()))
+    return Figure(name, caption, panels)
 
 
-def _panel(
-    view: Breakdown, series: str, by: str, group: str, observed: Mark, title: str, height: int
-) -> Panel:
+def _estimate(view: Breakdown, series: str, by: str, group: str) -> list[Mark]:
     colour, ahead = palette.OF_TARGET[series], view.projected(series, by, group).round(2)
-    marks = [
+    return [
         Band(ahead["lower_90"], ahead["upper_90"], common.INTERVAL_90, colour),
         Line(view.fitted(series, by)[group].round(2), _FITTED, colour, width=1.6),
         Line(ahead["mean"], "Framskrivning", colour, palette.DASHED, 1.6),
     ]
-    in_order = [observed, *marks] if isinstance(observed, Bars) else [*marks, observed]
-    unit = "Pasienter" if series in LEVELS else "Per dag"
-    return Panel(in_order, title, unit, height=height)
+
+
+def _unit(series: str) -> str:
+    return "Pasienter" if series in LEVELS else "Per dag"
 
 
 def _next_two_weeks(view: Breakdown, by: str, group: str) -> Floats:

@@ -120,8 +120,9 @@ def _trend(view: Breakdown, by: str, group: str) -> pd.DataFrame | None:
 
 
 def _trend_caption(view: Breakdown, by: str, weekly: pd.DataFrame) -> str:
+    grouped = NAMES[by] if by == "total" else f"etter {NAMES[by]}"
     return (
-        f"Positive tester per dag{f' etter {NAMES[by]}' if by != 'total' else ''}, med trenden de siste "
+        f"Positive tester per dag {grouped}, med trenden de siste "
         "tre ukene og framskrivningen av den, uten ukedagsvariasjon. Skalaen er logaritmisk, så "
         f"jevn prosentvis vekst er en rett linje.{hidden_counts(view, weekly)}"
         f"{view.groupings[by].remark}"

@@ -16,7 +16,7 @@ from covidmod.report.sections.shortterm.groups import TOTAL
 from covidmod.report.sections.shortterm.remarks import hidden_counts
 
 _MONDAYS = 12
-_TITLES = {1: "Samme uke", 2: "Uken etter"}
+_TITLES = {1: "Én uke fram", 2: "To uker fram"}
 
 
 @needs("admissions")
@@ -37,11 +37,11 @@ def track_record(view: Breakdown) -> Figure | None:
         panels.append(Panel(marks, title, "Innleggelser per uke", height=140))
         if len(known := rows.dropna()):
             within = known["observed"].between(known["lower"], known["upper"]).sum()
-            results.append(f"{within} av {len(known)} ganger for {title.lower()}")
+            results.append(f"{within} av {len(known)} ganger {title.lower()}")
     caption = (
-        "Korttidsmodellens framskrivninger av innleggelser per uke, regnet ut på nytt for de siste "
-        "mandagene med dagens linjeliste kuttet ved hver av dem. Forsinket registrering kan ha "
-        "gjort de virkelige framskrivningene dårligere."
+        "Innleggelser per uke, og det korttidsmodellen ville ha ventet mandagen i samme uke og "
+        "mandagen før, med 90 %-intervall. Framskrivningene er regnet ut på nytt fra dagens "
+        "linjeliste, som kan være mer komplett enn den var da."
     )
     if results:
         caption += f" Intervallet traff {norwegian.listing(results)}."
