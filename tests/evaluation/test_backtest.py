@@ -105,7 +105,7 @@ def test_parts_from_anything_else_are_never_used(tmp_path, computed, monkeypatch
         "code": {},
     }[change]
     if change == "code":
-        monkeypatch.setattr(job, "code_fingerprint", lambda: "newer")
+        monkeypatch.setattr(job, "installation", lambda: "newer")
     backtest(dates=DATES[:1], parts=tmp_path, **before | after)
     assert computed == [DATES[0], DATES[0]]
     assert len(list(tmp_path.iterdir())) == 1

@@ -125,3 +125,18 @@ def test_omicron_is_flagged_before_its_event_is_known(norway):
     found = check_constancy(norway.as_of("2022-01-10"), Settings(), "cases")
     assert (found.is_break, found.event) == (True, None)
     assert abs(found.start - dt.date(2021, 12, 28)).days <= 5
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_ragged_series_give_a_finite_result_or_none():
+    rng = np.random.default_rng(1)
+    for _ in range(60):
+        series = {}
+        for name, values in epidemic(120, rng.choice([0.3, 30, 3000]), rng.integers(99)).items():
+            values = np.where(
+                rng.random(120) < rng.choice([0, 0.3]), rng.choice([0, np.nan]), values
+            )
+            values[: rng.choice([0, 0, 80, 110, 118])] = rng.choice([0, np.nan])
+            series[name] = np.append(values, 1)
+        for found in filter(None, (check(series, target) for target in TARGETS)):
+            assert np.isfinite([found.statistic, found.factor, 1 / found.factor]).all()

@@ -4,12 +4,14 @@ import datetime as dt
 import hashlib
 import json
 from dataclasses import dataclass
+from functools import cache
 from importlib.metadata import version
+from pathlib import Path
 
 import pandas as pd
 import pyarrow as pa
 
-from covidmod.cache import code_fingerprint
+import covidmod
 from covidmod.config import Settings
 from covidmod.data.archive import Archive
 from covidmod.errors import CovidmodError
@@ -61,8 +63,7 @@ class Job:
         """Differs if the input, the settings, the models or the code do."""
         contents = self.archive.contents
         described = (
-            code_fingerprint(),
-            [version(library) for library in ("holidays", "pandas", "scipy", "statsmodels")],
+            installation(),
             self.settings.model_dump_json(exclude=_IRRELEVANT),
             (self.models, self.all_locations),
             (contents.events, dict(contents.locations), contents.area),
@@ -76,6 +77,16 @@ class Job:
             digest.update(repr((linelist.incomplete_days, list(linelist.rows))).encode())
             digest.update(pd.util.hash_pandas_object(linelist.rows).to_numpy().tobytes())
         return digest.hexdigest()
+
+
+@cache
+def installation() -> str:
+    """Changes with any of covidmod's code, and with the libraries that compute for it."""
+    libraries = [version(name) for name in ("holidays", "numpy", "pandas", "scipy", "statsmodels")]
+    digest = hashlib.blake2b(repr(libraries).encode(), digest_size=16)
+    for path in sorted(Path(covidmod.__file__).parent.rglob("*.py")):
+        digest.update(path.read_bytes())
+    return digest.hexdigest()
 
 
 def failures_in(schema: pa.Schema) -> dict[str, str]:

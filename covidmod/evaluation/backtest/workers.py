@@ -18,9 +18,8 @@ from functools import cache, partial
 import pyarrow as pa
 from threadpoolctl import ThreadpoolController
 
-from covidmod.cache import code_fingerprint
 from covidmod.errors import CovidmodError, InputError
-from covidmod.evaluation.backtest.job import Job
+from covidmod.evaluation.backtest.job import Job, installation
 
 Worker = Callable[[dt.date], Future[pa.Table]]
 
@@ -147,11 +146,11 @@ def _cluster(job: Job, scheduler: str) -> Iterator[list[Worker]]:
             raise CovidmodError(
                 f"The cluster has no workers. Start some with `dask worker {scheduler}`."
             ) from error
-        fingerprints = client.run(code_fingerprint, on_error="return")
-        if others := [at for at, found in fingerprints.items() if found != code_fingerprint()]:
+        fingerprints = client.run(installation, on_error="return")
+        if others := [at for at, found in fingerprints.items() if found != installation()]:
             raise CovidmodError(
-                f"The Dask worker {others[0]} lacks this covidmod or this NumPy. Install the same "
-                "versions on every machine, and restart the workers."
+                f"The Dask worker {others[0]} has other versions of covidmod or its libraries. "
+                "Install the same on every machine, and restart the workers."
             )
         sent = client.scatter(job, broadcast=True, hash=False)
         executors = [

@@ -12,10 +12,9 @@ import numpy as np
 from covidmod.config import Settings
 from covidmod.data.events import Event
 from covidmod.data.snapshot import Snapshot
-from covidmod.days import Floats, date_of
+from covidmod.days import Floats, Ints, date_of
 from covidmod.models.bridging import weekday_factors
 from covidmod.models.nowcast import nowcast
-from covidmod.models.paths import TARGETS
 from covidmod.models.structural.equation import FEEDBACK_DAYS
 
 # A change must have lasted from one to three weeks, and is set against the two weeks before it.
@@ -34,6 +33,7 @@ _FEWEST_COUNTED = 50
 _LEAST_NOISE = 0.04
 # How much each day's cases weigh in the admissions of that day and of the 13 that follow.
 _DELAY = np.arange(14, 0, -1) / 105
+_DRIVEN_BY = {"cases": "cases", "admissions": "cases", "beds": "admissions"}
 
 
 @dataclass(frozen=True)
@@ -70,8 +70,7 @@ class Constancy:
 
 def check_constancy(snapshot: Snapshot, settings: Settings, target: str) -> Constancy | None:
     """None if the series are missing, have ended, or are too short or too small to tell."""
-    needs = TARGETS[max(TARGETS.index(target) - 1, 0) : TARGETS.index(target) + 1]
-    if not all(snapshot.is_current(name) for name in needs):
+    if not (snapshot.is_current(target) and snapshot.is_current(_DRIVEN_BY[target])):
         return None
     last, outcome, driver = outcome_and_driver(snapshot, target, settings.forecast.holidays)
     if (change := likeliest_change(outcome, driver)) is None:
@@ -104,7 +103,7 @@ def likeliest_change(outcome: Floats, driver: Floats) -> tuple[int, float, float
     return int(days[best]), float(old[best]), float(new[best]), float(statistic[best])
 
 
-def _variance(count: Floats, days: int | np.ndarray) -> Floats:
+def _variance(count: Floats, days: int | Ints) -> Floats:
     """The least variance of the log of a ratio that rests on ``count`` events over ``days``."""
     return 1 / count + _LEAST_NOISE**2 * 7 / days
 
