@@ -4,6 +4,7 @@ python benchmarks/regions_speed.py ../shared/data/norway
 """
 
 import argparse
+import os
 import shutil
 import subprocess
 import sys
@@ -106,7 +107,7 @@ def time_municipalities(folder: Path) -> None:
 
 def time_daily_run(folder: Path, data: Path, repeats: int) -> None:
     """First runs, with nothing cached. An empty notebook stands in for the regional one."""
-    times: dict[str, list[float]] = {"with": [], "without": []}
+    times: dict[str, list[tuple[float, float]]] = {"with": [], "without": []}
     for repeat in range(repeats):
         for name, taken in times.items():
             place = folder / f"{name}{repeat}"
@@ -114,9 +115,12 @@ def time_daily_run(folder: Path, data: Path, repeats: int) -> None:
             (place / "covidmod.toml").touch()
             if name == "without":
                 nbformat.write(nbformat.v4.new_notebook(), place / "notebooks" / "regions.ipynb")
-            taken.append(seconds(lambda p=place: run(p, "--data", data, "--date", REPORT_DATE)))
+            before = sum(os.times()[2:4])
+            wall = seconds(lambda p=place: run(p, "--data", data, "--date", REPORT_DATE))
+            taken.append((wall, sum(os.times()[2:4]) - before))
     for name, taken in times.items():
-        print(f"The run of {REPORT_DATE} {name} the regional section: {min(taken):.1f} s")
+        wall, cpu = min(taken)
+        print(f"The run of {REPORT_DATE} {name} the regional section: {wall:.1f} s, CPU {cpu:.1f}")
 
 
 def main() -> None:

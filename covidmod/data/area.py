@@ -61,7 +61,12 @@ def settings_for(area: Location, settings: Settings) -> Settings:
 def slug(location: Location, locations: Locations) -> str:
     """A folder name that no other location has: ``rogaland``, or ``heroy_1515`` if need be."""
     name, code = _ascii(location.name), _ascii(location.code)
-    alike = [o for o in locations.values() if o.code != location.code and _ascii(o.name) == name]
+    alike = [
+        other
+        for other in locations.values()
+        if _ascii(other.name) == name
+        and location.code not in (other.code, *ancestors(other.code, locations))
+    ]
     if name and not alike:
         return name
     if not code or any(_ascii(other.code) == code for other in alike):

@@ -85,6 +85,11 @@ def test_slugs_are_plain_and_unique():
     assert all(re.fullmatch(r"[a-z0-9][a-z0-9_-]{0,81}", name) for name in slugs)
 
 
+def test_a_county_keeps_its_name_beside_its_municipality(archive):
+    places = archive.contents.locations
+    assert [slug(places[code], places) for code in ("county03", "0301")] == ["oslo", "oslo_0301"]
+
+
 def test_the_countrys_bed_numbers_are_not_applied_to_an_area():
     scenarios = [Scenario(name="Terskel", threshold=300), Scenario(name="Mer", transmission=1.2)]
     national = Settings(report={"bed_capacity": 500, "disease": "RSV"}, scenarios=scenarios)

@@ -9,7 +9,6 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from covidmod.days import Floats, Ints
 
@@ -55,7 +54,7 @@ class Shares:
         parts = np.vstack([counts, self.whole - counts.sum(axis=0)])
         whole = np.where(np.isnan(parts), np.nan, self.whole)
 
-        def refined(share: Floats, half_life: float, weight: ArrayLike) -> Floats:
+        def refined(share: Floats, half_life: float, weight: Floats | int) -> Floats:
             found, possible = _fading_sum(parts, half_life), _fading_sum(whole, half_life)
             return np.asarray((found + weight * share) / (possible + weight))
 

@@ -40,11 +40,12 @@ def hide_in_areas(
     What a parent has beyond its areas is a count too, and is protected like the others.
     """
     areas = counts.drop(columns=TOTAL)
-    parents, rests = {}, {}
+    parents: dict[str, str] = {}
+    rests = {}
     for parent, codes in divisions(areas.columns, snapshot.locations):
         rest = f"rest of {parent}, beside {codes[0]}"
         rests[rest] = (counts[parent] - counts[codes].sum(axis=1)).clip(lower=0)
         parents |= dict.fromkeys([*codes, rest], parent)
     groups = pd.concat([areas, pd.DataFrame(rests, counts.index)], axis=1)
-    total = counts[TOTAL].mask(is_small(counts[TOTAL], limit))
+    total = counts[[TOTAL]].mask(is_small(counts[[TOTAL]], limit))
     return pd.concat([total, suppress(groups, limit, parents, periods)], axis=1)[counts.columns]

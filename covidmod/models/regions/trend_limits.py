@@ -49,7 +49,7 @@ def estimate_dispersion(daily: Floats) -> Floats:
     bends = (roots[:, 14:] - 2 * roots[:, 7:-7] + roots[:, :-14]) ** 2 / 6
     bends[weeks[:, 14:] + weeks[:, 7:-7] + weeks[:, :-14] == 0] = np.nan
     table = pd.DataFrame(bends)
-    own = np.log(np.maximum(table.median(axis=1) / _MEDIAN_SQUARE, 1e-2))
+    own = (table.median(axis=1) / _MEDIAN_SQUARE).clip(lower=0.01).apply(np.log)
     own_weeks = table.count(axis=1) / 7
     typical = own.median() if own_weeks.any() else 0.0
     pooled = (own_weeks * own.fillna(0) + _BORROWED_WEEKS * typical) / (own_weeks + _BORROWED_WEEKS)

@@ -112,7 +112,7 @@ def _compare_weeks(
 ) -> pd.DataFrame:
     """A weekday that one of the three weeks lacks is left out of them all: missing is not zero."""
     weeks = daily.reshape(len(daily), -1, 7)
-    used = ~np.isnan(weeks[:, -3:]).any(axis=1)
+    used = ~np.isnan(weeks[:, -3:].sum(axis=1))
     weeks = np.where(used[:, None], weeks, 0)
     weekdays = np.count_nonzero(used, axis=1)
     enough = np.where(weekdays >= _FEWEST_WEEKDAYS, 1, np.nan)

@@ -9,7 +9,7 @@ from covidmod.data.snapshot import Snapshot
 from covidmod.models.regions import LocalTrends
 from covidmod.models.regions.small_counts import is_private
 from covidmod.report.blocks import Figure
-from covidmod.report.charts import Bars, Line, Panel, palette
+from covidmod.report.charts import Bars, Line, Mark, Panel, palette
 from covidmod.report.sections.regions.levels import AreaLevel, levels_of
 from covidmod.report.sections.regions.selection import STANDING_OUT, standing_out
 
@@ -67,11 +67,11 @@ def _figure(
     panels = []
     for code in codes:
         bars, mean = _bars_and_mean(trends, code)
-        marks = [
+        marks: list[Mark] = [
             Bars(bars, "Tilfeller per dag", palette.CASES),
             Line(mean, "Gjennomsnitt siste sju dager", palette.CASES),
         ]
-        trend = trends.areas.at[code, "trend"]
+        trend = str(trends.areas.at[code, "trend"])
         title = f"{level.names[code]}: {trend}" if trend else level.names[code]
         panels.append(Panel(marks, title, height=70))
     caption = (

@@ -4,7 +4,6 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import pandas as pd
 
@@ -16,7 +15,8 @@ from covidmod.data.locations import TOTAL, Location
 MOST_PRINTED = 25
 
 
-class Noun(NamedTuple):
+@dataclass(frozen=True)
+class Noun:
     one: str
     many: str
     the_many: str

@@ -60,7 +60,7 @@ def trend_summary(trends: LocalTrends, snapshot: Snapshot) -> Text | None:
         return Text("Det er ikke grunnlag for å angi noen lokal trend nå.")
     sentences = [f"Siste uke med komplette tall er {last_week(trends)}."]
     if TOTAL in trends.areas.index and trends.areas.at[TOTAL, "trend"]:
-        main = trends.areas.loc[TOTAL]
+        main = trends.areas.loc[[TOTAL]].to_dict("index")[TOTAL]
         sentences.append(
             f"{main['name']} hadde da {norwegian.count(main['last_week'], 'tilfelle', 'tilfeller')}"
             f", mot {norwegian.number(main['lower'])}–{norwegian.number(main['upper'])} ventet ved "
