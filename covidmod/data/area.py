@@ -97,9 +97,10 @@ def _find(name_or_code: str, contents: Contents) -> Location:
         raise InputError(f"--location {name_or_code!r} fits several areas. Give a code: {choices}.")
     choices = _choices(wanted, [place for place in places if place.code in with_cases])
     if found:
+        codes_wanted = " or ".join(place.code for place in found)
         raise InputError(
             f"The input has no daily cases for {found[0].name}, and a report needs them. Add rows "
-            f"with the location {found[0].code} to the cases file. {choices}"
+            f"with the location {codes_wanted} to the cases file. {choices}"
         )
     raise InputError(f"--location {name_or_code!r} is not an area within the main one. {choices}")
 
