@@ -115,9 +115,8 @@ def _forecasts(snapshot: Snapshot, settings: Settings, names: list[str]) -> Arra
         if not np.isnan(members).all():
             prior = prior_outlook(series, members[0])
             days = series.days(HORIZON)[series.last + 1 :]
-            arrays[target] = np.vstack([members, prior.trend_scale, prior.daily_sd, days])[
-                :, :HORIZON
-            ]
+            rows = np.vstack([members, prior.trend_scale, prior.daily_sd, days])
+            arrays[target] = rows[:, :HORIZON]
     return arrays
 
 

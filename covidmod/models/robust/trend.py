@@ -71,9 +71,10 @@ def fit_trend(
         working = fitted + residuals - prior[known]
         covariance = level[known] + calendar[known] + np.diag(variance * distrust)
         if iteration == 1 and (shift := _level_shift(covariance, working)):
-            after = np.arange(size) >= known[shift[0]]
-            level = level + shift[1] * np.outer(after, after[known])
-            covariance += shift[1] * np.outer(after[known], after[known])
+            start, jump = shift
+            step = jump * (np.arange(size) >= known[start])
+            level = level + np.outer(step, step[known])
+            covariance += np.outer(step[known], step[known])
         weights = np.linalg.solve(covariance, working)
         fitted = prior[known] + working - variance * distrust * weights
         residuals = _residuals(counts, fitted)
@@ -90,7 +91,7 @@ def _distrust(surprises: Floats) -> Floats:
 
 
 def _level_shift(covariance: Floats, logs: Floats) -> tuple[int, float] | None:
-    """Where in the last weeks the level jumped, if it plainly did, and the jump's square.
+    """Where in the last weeks the level jumped, if it plainly did, and by how much.
 
     A jump, as when the rules for testing change, must not be carried forward as growth.
     """
@@ -100,7 +101,7 @@ def _level_shift(covariance: Floats, logs: Floats) -> tuple[int, float] | None:
     precision = np.sum(steps * solved, axis=0)
     jumps = logs @ solved / precision
     best = np.argmax(significance := jumps**2 * precision)
-    return (starts[best], jumps[best] ** 2) if significance[best] > _SHIFT_SDS**2 else None
+    return (starts[best], jumps[best]) if significance[best] > _SHIFT_SDS**2 else None
 
 
 def _residuals(counts: Floats, fitted: Floats) -> Floats:
