@@ -93,7 +93,7 @@ def _checked(forecasts: pd.DataFrame) -> tuple[pd.DataFrame, Ints, Ints]:
     _refuse(rows, outside, "has a quantile level that is not between 0 and 1")
     level = np.where(is_quantile, share, 0).astype(np.int64)
 
-    number = rows.groupby(FORECAST, sort=False, observed=True).ngroup().to_numpy(np.int64)
+    number = rows.groupby(FORECAST, sort=False, observed=True).ngroup().to_numpy().astype(np.int64)
     place = number * _SCALE + level
     if (np.diff(place) < 0).any():
         order = np.argsort(place, kind="stable")
