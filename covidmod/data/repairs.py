@@ -7,14 +7,18 @@ from covidmod.days import Bools, Floats, Ints
 
 # A day with no more than this share of the usual count is a day without reporting, or may be.
 _TRICKLE = 0.02
-# Where this many were expected, seeing none is not chance.
-_TOO_MANY_TO_MISS = 10
+# Where this many were expected, seeing none is not chance, even if cases come in clusters.
+_TOO_MANY_TO_MISS = 30
+# Half as many will do if the next day makes up for them.
+_MISSED_AND_FOUND = 15
 _LONGEST_PAUSE = 27
 # A series that has been silent for longer is taken at its word. It could not be bridged anyway.
 _LONGEST_SILENCE = 14
 # A correction up to this share of the last four weeks is taken from them, without bending a trend.
 _SMALL_CORRECTION = 0.05
 _STEEPEST_GROWTH = 0.15
+# Added to the sums that are compared, so that a few cases are not taken for a trend.
+_FEW = 10
 
 
 def interpolate(values: Floats) -> Floats:
@@ -86,16 +90,16 @@ def spread_catch_up(values: Floats) -> tuple[Floats, list[int]]:
 
     start, stop = np.flatnonzero(np.diff(quiet, prepend=False, append=False)).reshape(-1, 2).T
     length, usual, catch_up = stop - start, usual[start], np.append(values, np.nan)[stop]
-    shared = catch_up / (length + 1)
+    missed = np.fmin(usual * length, catch_up)
     plain = (usual >= _TOO_MANY_TO_MISS) & (length < 7)
-    caught_up = (shared >= usual / 4) & (np.fmin(usual, 2 * shared) * length >= _TOO_MANY_TO_MISS)
+    caught_up = (catch_up >= usual * (1.5 + length / 4)) & (missed >= _MISSED_AND_FOUND)
     is_pause = plain | (caught_up & (length <= _LONGEST_PAUSE))
 
     # With no catch-up day to tell by, a busy series or the habit of pausing must do.
     for run in np.flatnonzero(np.isnan(catch_up) & (length <= _LONGEST_SILENCE)):
         lately = is_pause[:run] & (stop[:run] >= start[run] - 14)
         habit = length[run] <= length[:run][lately].max(initial=0)
-        is_pause[run] |= habit or usual[run] >= 5 * _TOO_MANY_TO_MISS
+        is_pause[run] |= habit or usual[run] >= 2 * _TOO_MANY_TO_MISS
 
     return _spread(values, start[is_pause], stop[is_pause]), start[is_pause].tolist()
 
@@ -126,9 +130,7 @@ def _spread(values: Floats, start: Ints, stop: Ints) -> Floats:
 
     span, level = (size + 6) // 7 * 7, np.append(0, np.cumsum(_held(repaired)))
     end, middle, begin = (level[np.maximum(stop + 1 - n * span, 0)] for n in range(3))
-    growth = (
-        np.log((end - middle + _TOO_MANY_TO_MISS) / (middle - begin + _TOO_MANY_TO_MISS)) / span
-    )
+    growth = np.log((end - middle + _FEW) / (middle - begin + _FEW)) / span
     growth = np.clip(growth, -_STEEPEST_GROWTH, _STEEPEST_GROWTH) * (stop + 1 >= 2 * span)
     share = np.exp(growth[pause] * step)
     repaired[day] = share * (total / np.bincount(pause, share))[pause]

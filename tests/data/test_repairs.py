@@ -90,6 +90,10 @@ def test_zeros_among_small_counts_are_real():
     np.testing.assert_array_equal(repaired, counts)
 
 
+def test_a_zero_among_clustered_cases_is_real_if_nothing_makes_up_for_it():
+    assert spread_catch_up(days([16] * 14, 0, 6, 7, 25, 0, 18))[1] == []
+
+
 def test_a_first_outbreak_is_not_spread_over_the_zeros_before_it():
     counts = days([0] * 30, 80, 60)
     np.testing.assert_array_equal(spread_catch_up(counts)[0], counts)
