@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -44,7 +45,8 @@ def categorical(cells: Cells, labels: list[str], order: list[str]) -> pd.Categor
     """``labels`` are those of the distinct texts. ``UNKNOWN`` is the last category."""
     position = {label: at for at, label in enumerate([*order, UNKNOWN])}
     codes = np.array([position[label] for label in labels], dtype=np.int16)[cells.codes]
-    return pd.Categorical.from_codes(codes, dtype=pd.CategoricalDtype(list(position)))
+    categories: pd.Index[Any] = pd.Index(list(position))
+    return pd.Categorical.from_codes(codes, categories)
 
 
 def sexes(table: Table) -> pd.Categorical:

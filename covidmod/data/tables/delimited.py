@@ -10,6 +10,7 @@ from functools import partial
 from itertools import islice
 from pathlib import Path
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
@@ -52,14 +53,15 @@ def _open(path: Path) -> io.BufferedReader | gzip.GzipFile:
 
 def _measure(path: Path, limit: limits.Size) -> None:
     """Refuse too large a file before any of it is kept in memory."""
-    size = feeds = returns = 0
+    size = lines = 0
     with _open(path) as file:
         while chunk := file.read(limits.LINE_LENGTH):
-            new_feeds, new_returns = chunk.count(b"\n"), 0
-            if not new_feeds and not (new_returns := chunk.count(b"\r")):
+            content = np.frombuffer(chunk, dtype=np.uint8)
+            ends = np.count_nonzero(content == ord("\n")) or chunk.count(b"\r")
+            if not ends:
                 _check_line(path, len(chunk))
-            size, feeds, returns = size + len(chunk), feeds + new_feeds, returns + new_returns
-            limit.check(path, rows=feeds + returns - HEAD_ROWS, size=size)
+            size, lines = size + len(chunk), lines + int(ends)
+            limit.check(path, rows=lines - HEAD_ROWS, size=size)
 
 
 def _check_line(path: Path, length: int) -> None:

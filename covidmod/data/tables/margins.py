@@ -13,6 +13,7 @@ from covidmod.data.tables.table import Table
 from covidmod.days import Bools
 
 _TOTAL = re.compile(r"(?:grand total|totalt?|totalsum|sum|i alt|samlet)\b", re.IGNORECASE)
+# In a table without dates: a total, or a footnote such as "* Anslag" or "Kilde: SSB".
 _NOT_A_KEY = re.compile(rf"^{_TOTAL.pattern}$|^\W|:", re.IGNORECASE)
 _UNIT = re.compile(r"[(\[].*[)\]]|[-%]|antall|personer|stk\.?", re.IGNORECASE)
 _LONGEST_FOOTER = 20
