@@ -17,7 +17,8 @@ def number(value: float, decimals: int = 0) -> str:
     if not math.isfinite(value):
         return MISSING
     pattern = "#,##0" + ("." + "0" * decimals if decimals else "")
-    return format_decimal(round(float(value), decimals) + 0.0, pattern, locale=LOCALE)
+    text = format_decimal(round(float(value), decimals) + 0.0, pattern, locale=LOCALE)
+    return text.replace("-", "\N{MINUS SIGN}")
 
 
 def significant(value: float, digits: int = 2) -> str:

@@ -33,7 +33,7 @@
   }
 
   function numberIn(text) {
-    return parseFloat(text.replace(/[\s<>≥≤(]/g, "").replace("−", "-").replace(",", "."));
+    return parseFloat(text.replace(/[\s<>≥≤(]|under|over/g, "").replace("−", "-").replace(",", "."));
   }
 
   function makeSearchable(box) {

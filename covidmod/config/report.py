@@ -6,9 +6,9 @@ from covidmod.config.section import Section
 
 
 class ReportSettings(Section):
-    title: str = "Situasjonsrapport og korttidsframskrivninger"
-    disease: str = "covid-19"
-    area: str = "Norge"
+    title: str = Field(default="Situasjonsrapport og korttidsframskrivninger", min_length=1)
+    disease: str = Field(default="covid-19", min_length=1)
+    area: str = Field(default="Norge", min_length=1)
     publisher: str = ""
     # "{disease}" in a definition stands for the disease's name.
     case_definition: str = "en person med positiv test for {disease}"

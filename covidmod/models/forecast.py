@@ -43,7 +43,9 @@ class Forecast:
         if model in self.failures:
             raise CovidmodError(f"The model {model} failed. {self.failures[model]}")
         if model not in self.runs:
-            raise InputError(f"The model {model!r} was not run. Choose from {', '.join(self.runs)}.")
+            raise InputError(
+                f"The model {model!r} was not run. Choose from {', '.join(self.runs)}."
+            )
         return self.runs[model]
 
     @property

@@ -59,7 +59,7 @@ class Paths:
             return self.values[target]
         daily = self.values[WEEKLY_TARGETS[target]]
         sums = np.full(daily.shape, np.nan)
-        sums[:, 6:] = sum(daily[:, lag : daily.shape[1] - 6 + lag] for lag in range(7))
+        sums[:, 6:] = daily @ _weeks(daily.shape[1])
         return sums
 
     @property
@@ -83,7 +83,8 @@ class Paths:
         targets, horizons, values = [], [], []
         for target in (t for t in (*TARGETS, *WEEKLY_TARGETS) if t in self):
             paths = self[target]
-            estimated = np.logical_or.accumulate((np.ptp(paths, axis=0) > 0) | (self.horizons > 0))
+            varies = (np.abs(paths - paths[0]) > 1e-6).any(axis=0)
+            estimated = np.logical_or.accumulate(varies | (self.horizons > 0))
             paths = paths[:, estimated]
             values.append(np.vstack([paths.mean(axis=0), quantiles(paths)]).T.ravel())
             horizons.append(self.horizons[estimated])
@@ -94,15 +95,15 @@ class Paths:
         columns = (
             model_id,
             origin,
-            _labels(tuple(targets), per_day, 1),
+            _labels(tuple(targets), per_day, 1).copy(),
             horizon,
             origin + horizon.astype("timedelta64[D]"),
             location,
-            _labels(("mean", *["quantile"] * len(QUANTILES)), 1, len(targets)),
+            _labels(("mean", *["quantile"] * len(QUANTILES)), 1, len(targets)).copy(),
             np.tile([np.nan, *QUANTILES], len(targets)),
             np.round(np.concatenate(values), 3),
         )
-        return pd.DataFrame(dict(zip(COLUMNS, columns, strict=True)))
+        return pd.DataFrame(dict(zip(COLUMNS, columns, strict=True)), copy=False)
 
 
 def quantiles(paths: Floats, levels: Floats = QUANTILES) -> Floats:
@@ -119,6 +120,13 @@ def summarise(paths: Floats, dates: pd.DatetimeIndex) -> pd.DataFrame:
     names = ("lower_90", "lower_50", "median", "upper_50", "upper_90")
     ends = quantiles(paths, np.array([0.05, 0.25, 0.5, 0.75, 0.95]))
     return pd.DataFrame({"mean": paths.mean(axis=0), **dict(zip(names, ends, strict=True))}, dates)
+
+
+@cache
+def _weeks(days: int) -> Floats:
+    """Days × weeks: 1 where a day is among the seven that a week ends with."""
+    age = np.arange(6, days) - np.arange(days)[:, None]
+    return ((age >= 0) & (age < 7)).astype(float)
 
 
 @cache

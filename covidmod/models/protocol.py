@@ -28,10 +28,16 @@ class Fit(Protocol):
 class Model(Protocol):
     """A forecasting method. Its class is called with the settings alone."""
 
-    name: str
-    # As the report's reader sees it.
-    label: str
-    settings: Settings
+    @property
+    def name(self) -> str:
+        """As in ``forecasts.csv``."""
+
+    @property
+    def label(self) -> str:
+        """As the report's reader sees it."""
+
+    @property
+    def settings(self) -> Settings: ...
 
     def applies_to(self, snapshot: Snapshot) -> bool:
         """Whether the input has the kinds of data it needs. If not, its absence is no failure."""

@@ -29,7 +29,7 @@ from covidmod.data.snapshot import Snapshot
 from covidmod.days import as_date
 from covidmod.errors import InputError
 from covidmod.notes import Note
-from covidmod.storage import read_json, sha256, write_json
+from covidmod.storage import read_json, write_json
 
 FORMAT_VERSION = 1
 FOLDER = "inputs"
@@ -162,11 +162,11 @@ def _linelist(
 ) -> LineList | None:
     if not stored["linelist"]:
         return None
-    if settings.data:
-        path = settings.data / stored["linelist"]["file"]
-        if not path.is_file() or sha256(path) != stored["linelist"]["sha256"]:
-            raise InputError(
-                f"{path} is not the line list that the report of {stored['report_date']} was made "
-                "from, and a line list is never copied. Put that day's file back."
-            )
-    return load_linelist(settings, locations)
+    linelist = load_linelist(settings, locations)
+    if linelist is None or linelist.sha256 != stored["linelist"]["sha256"]:
+        raise InputError(
+            f"{stored['linelist']['file']} in {settings.data} is not the line list that the report "
+            f"of {stored['report_date']} was made from, and a line list is never copied. "
+            "Put that day's file back."
+        )
+    return linelist

@@ -21,7 +21,9 @@ SECTIONS = (
     LINE_LIST_SECTIONS[1],
     "Modellbeskrivelse",
 )
-NOTEBOOKS = ("estimation", "forecast", "shortterm", "regions", "evaluation")
+# Subsections that end their section, whatever other notebooks add to it.
+CLOSING = ("Begrensninger", "Datagrunnlag", "Kilder")
+NOTEBOOKS = ("estimation", "forecast", "regions", "evaluation", "shortterm")
 # Shipped for analysts to explore with, and never part of a report.
 EXPLORATION = "explore"
 
@@ -42,7 +44,7 @@ def notebooks_for(snapshot: Snapshot, settings: Settings) -> list[Path]:
 
 def sections_for(snapshot: Snapshot) -> list[str]:
     absent = [] if snapshot.linelist else list(LINE_LIST_SECTIONS)
-    if snapshot.linelist and "admission_date" not in snapshot.linelist.rows:
+    if snapshot.linelist and not snapshot.linelist.has("admission_date"):
         absent.append(LINE_LIST_SECTIONS[0])
     if not _has_areas(snapshot):
         absent.append(REGIONS_SECTION)

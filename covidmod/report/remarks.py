@@ -53,7 +53,8 @@ def main_remarks(snapshot: Snapshot, settings: Settings) -> list[Note]:
             notes.append(
                 Note(
                     f"The series of {seen.name} ended on {seen.last_day} and is not forecast.",
-                    f"Tallene for {name} sluttet {last}. De vises som historikk og framskrives ikke.",
+                    f"Tallene for {name} sluttet {last}. De vises som historikk og "
+                    "framskrives ikke.",
                 )
             )
         elif seen.unknown_days > max(seen.history.source.incomplete_days, 2) + 1:

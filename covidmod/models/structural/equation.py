@@ -96,7 +96,7 @@ def _can_estimate(term: Term, sample: Ints) -> bool:
     if term.vaccination_lag is not None:
         # Coverage that has hardly moved cannot be told from a constant.
         return bool(np.ptp(modifier) >= 0.05)
-    raised = np.count_nonzero(modifier > modifier.min())
+    raised = int(np.count_nonzero(modifier > modifier.min()))
     return min(raised, len(sample) - raised) >= term.days_needed
 
 

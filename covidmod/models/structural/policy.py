@@ -74,7 +74,7 @@ class _Profile:
             steepness = np.geomspace(lower[0], upper[0], size[0])
             threshold = np.linspace(lower[1], upper[1], size[1])
             gain, _ = self.solve(np.repeat(steepness, size[1]), np.tile(threshold, size[0]))
-            i, j = np.unravel_index(np.argmax(gain), size)
+            i, j = divmod(int(np.argmax(gain)), size[1])
             lower = np.array([steepness[max(i - 1, 0)], threshold[max(j - 1, 0)]])
             upper = np.array(
                 [steepness[min(i + 1, size[0] - 1)], threshold[min(j + 1, size[1] - 1)]]
@@ -105,6 +105,9 @@ class PolicyFit(SystemFit):
         beds = self.timeline.state.series["beds"][:-POLICY_DELAY]
         dates = date_index(self.timeline.first + POLICY_DELAY, len(beds))
         return pd.Series(tightness(beds, *self.shape), dates).dropna()
+
+    def estimates(self) -> Parameters:
+        return super().estimates()[0], {"steepness": self.shape[:1], "threshold": self.shape[1:]}
 
     def draw_parameters(self, paths: int, rng: np.random.Generator) -> Parameters:
         """Draw the shape, and then the linear coefficients around their best values for it."""

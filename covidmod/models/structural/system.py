@@ -72,14 +72,14 @@ class SystemFit:
             series[target][LEAD_IN:_MEMORY] = nowcast.draw(paths, rng).T
             # The hospital equations bridge their own unknown days, from the cases on those days.
             starts[target] = _MEMORY - (0 if target == "cases" else nowcast.unknown_days)
-        self._solve(series, base, starts, rng, scenario)
+        self._solve(series, base, starts, self.draw_parameters(paths, rng), rng, scenario)
         values = {t: np.ascontiguousarray(series[t][LEAD_IN:].T) for t in self.equations}
         return Paths(line.snapshot.origin, values)
 
     def dynamic_simulation(
         self, start: dt.date, paths: int, rng: np.random.Generator
     ) -> dict[str, pd.DataFrame]:
-        """The model left to run on its own from ``start`` to the origin, summarised by day."""
+        """The estimated model, with shocks, left to run from ``start`` to the origin, by day."""
         line = self.timeline
         earliest = max(int(equation.sample[0]) for equation in self.equations.values())
         first = line.position(start)
@@ -89,7 +89,8 @@ class SystemFit:
             )
         length = line.origin + 1 - first
         series = self._copies(first - LEAD_IN, LEAD_IN + length, paths)
-        self._solve(series, first - LEAD_IN, dict.fromkeys(self.equations, LEAD_IN), rng)
+        starts = dict.fromkeys(self.equations, LEAD_IN)
+        self._solve(series, first - LEAD_IN, starts, self.estimates(), rng)
         dates = date_index(line.first + first, length)
         return {target: summarise(series[target][LEAD_IN:].T, dates) for target in self.equations}
 
@@ -98,9 +99,12 @@ class SystemFit:
         line = self.timeline
         first = int(self.equations["admissions"].sample[0])
         series = self._copies(first - LEAD_IN, LEAD_IN + line.origin + 1 - first, 1)
-        self._solve(series, first - LEAD_IN, {"admissions": LEAD_IN}, None)
+        self._solve(series, first - LEAD_IN, {"admissions": LEAD_IN}, self.estimates(), None)
         values = series["admissions"][LEAD_IN:, 0]
         return pd.Series(values, date_index(line.first + first, len(values)))
+
+    def estimates(self) -> Parameters:
+        return {t: e.regression.estimate[:, None] for t, e in self.equations.items()}, {}
 
     def draw_parameters(self, paths: int, rng: np.random.Generator) -> Parameters:
         """Each equation's coefficients × paths, and any non-linear parameters."""
@@ -127,18 +131,16 @@ class SystemFit:
         series: dict[str, Floats],
         base: int,
         starts: dict[str, int],
+        parameters: Parameters,
         rng: np.random.Generator | None,
         scenario: Scenario | None = None,
     ) -> None:
-        """Fill each series from its start. Row 0 is position ``base``. No ``rng``, no noise."""
+        """Fill each series from its start. Row 0 is position ``base``. No ``rng``, no shocks."""
         length, paths = series["cases"].shape
-        if rng is None:
-            drawn = {t: e.regression.estimate[:, None] for t, e in self.equations.items()}
-            shape: dict[str, Floats] = {}
-            shocks = {target: np.zeros((length, 1)) for target in starts}
-        else:
-            drawn, shape = self.draw_parameters(paths, rng)
-            shocks = self._shocks(length, paths, rng)
+        drawn, shape = parameters
+        shocks = (
+            self._shocks(length, paths, rng) if rng else dict.fromkeys(starts, np.zeros(length))
+        )
         state = State(series, np.cumsum(series["cases"], axis=0), shape)
         window = slice(base, base + length)
         weights = {t: self._weights(self.equations[t], drawn[t], window, scenario) for t in starts}

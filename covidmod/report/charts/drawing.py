@@ -47,11 +47,17 @@ class _Drawing:
 
     def chart(self) -> alt.LayerChart:
         layers = [layer for mark in self.panel.marks for layer in self._layers(mark)]
+        # Said once, on the first layer of data: Vega-Lite is slow to merge repeated scales.
+        x, y = self._x_channel(), self._y_channel()
+        first = next(layer["encoding"] for layer in layers if "data" not in layer)
+        first["x"] = x | first.get("x", {})
+        first["y"] = y | first["y"]
         layers.append(self._tooltip())
+        shared = {"x": {"field": x["field"], "type": x["type"]}, "y": {"type": y["type"]}}
         return alt.LayerChart(
-            layer=[alt.Chart(**layer | {"encoding": _encoding(layer)}) for layer in layers],
+            layer=[_chart(**layer) for layer in layers],
             data=alt.InlineData(**self._data()),
-            encoding=alt.SharedEncoding(x=self._x_channel(), y=self._y_channel()),
+            encoding=alt.SharedEncoding(**shared),
             height=self.panel.height,
             autosize=alt.AutoSizeParams(type="fit-x", contains="padding"),
             config=theme(),
@@ -76,8 +82,8 @@ class _Drawing:
         marked = [self._position(m.position) for m in self.panel.marks if isinstance(m, Marker)]
         ends = np.array([*self.x, *marked] or [0])
         domain = [float(ends.min() - self.step / 2), float(ends.max() + self.step / 2)]
-        axis = {"title": self.panel.x or None, "labelOverlap": True, "labelSeparation": 8}
-        axis |= {"labelFlush": False, "labelBound": 10}
+        axis = {"title": self.panel.x or None, "labelOverlap": True, "labelSeparation": 6}
+        axis |= {"labelFlush": False}
         if self.kind == "numbers":
             whole = bool((self.x % 1 == 0).all())
             axis |= {"format": ",~f", "tickCount": 8}
@@ -95,7 +101,7 @@ class _Drawing:
     def _y_channel(self) -> Spec:
         panel = self.panel
         axis: Spec = {"title": panel.y or None, "format": ",~%" if panel.percent else ",~f"}
-        axis["tickCount"] = max(panel.height // 40, 3)
+        axis["tickCount"] = max(panel.height // 35, 4)
         scale: Spec = {"type": "log", "nice": False} if panel.log else {"zero": panel.zero}
         values = self.frame.to_numpy()
         values = values[~np.isnan(values)]
@@ -138,7 +144,7 @@ class _Drawing:
                 place = {"x": {"value": 0}, "x2": {"value": "width"}, "y": {"datum": mark.value}}
                 return [{"data": alt.InlineData([{}]), "mark": paint, "encoding": place}]
         data = alt.InlineData([{"x": self._position(mark.position)}])
-        rule = {"type": "rule", "color": palette.GREY, "strokeWidth": 0.7}
+        rule = {"type": "rule", "color": palette.GREY, "strokeWidth": 0.7, "opacity": 0.6}
         text = {"type": "text", "text": mark.text, "dy": -7, "fontSize": 11, "color": palette.INK}
         top = {"y": {"value": 0}}
         return [
@@ -233,8 +239,8 @@ class _Drawing:
         return day_number(position) * _DAY if isinstance(position, dt.date) else position
 
 
-def _encoding(layer: Spec) -> alt.FacetedEncoding:
-    return alt.FacetedEncoding(**layer["encoding"])
+def _chart(encoding: Spec, **layer: Any) -> alt.Chart:
+    return alt.Chart(encoding=alt.FacetedEncoding(**encoding), **layer)
 
 
 def _literal(text: str) -> str:

@@ -33,14 +33,17 @@ def _entries(mark: Mark) -> list[tuple[str, str, str]]:
         case Level():
             return [(mark.label, _line(1.2, (3, 3), 1), mark.colour)]
         case Band(strokes=True):
-            return [(mark.label, _box(11, 2, 1), mark.colour)]
+            # They carry the rings of an estimate, whose entry stands for both.
+            return []
         case Band():
             return [(mark.label, _box(0, 24, mark.opacity), mark.colour)]
         case Bars():
             return [(mark.label, _box(8, 8, mark.opacity), mark.colour)]
+        case Points(hollow=True):
+            ring = '<circle cx="12" cy="6" r="3" fill="white" stroke="{}" stroke-width="1.5"/>'
+            return [(mark.label, ring, mark.colour)]
         case Points():
-            paint = 'fill="white" stroke="{}" stroke-width="1.5"' if mark.hollow else 'fill="{}"'
-            return [(mark.label, f'<circle cx="12" cy="6" r="3" {paint}/>', mark.colour)]
+            return [(mark.label, '<circle cx="12" cy="6" r="2.5" fill="{}"/>', mark.colour)]
         case Stack():
             return [
                 (str(name), _box(6, 12, 1), mark.colours[i % len(mark.colours)])

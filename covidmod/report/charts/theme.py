@@ -30,6 +30,8 @@ def theme() -> dict[str, Any]:
         "axis": {
             "labelColor": palette.INK,
             "labelFontSize": 12,
+            # Without a limit, Vega measures each label half as often, which is most of its work.
+            "labelLimit": 0,
             "titleColor": palette.INK,
             "titleFontSize": 12,
             "titleFontWeight": "normal",
@@ -38,7 +40,7 @@ def theme() -> dict[str, Any]:
             "tickColor": palette.GREY,
         },
         "axisX": {"grid": False},
-        "axisY": {"domain": False, "ticks": False, "labelPadding": 6},
+        "axisY": {"domain": False, "ticks": False, "labelPadding": 6, "titlePadding": 9},
         "locale": {
             "number": {
                 "decimal": ",",

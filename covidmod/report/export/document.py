@@ -1,8 +1,8 @@
 """The notebooks' cells, gathered into numbered sections.
 
 A ``## Heading`` names a section, and the same heading in several notebooks is one section. A
-``### Heading`` starts a subsection. Where a heading's code cells show nothing, the heading and its
-text are left out. What comes before a notebook's first section is for the analyst alone.
+``### Heading`` is likewise a subsection. Where a heading's code cells show nothing, the heading
+and its text are left out. What comes before a notebook's first section is for the analyst alone.
 """
 
 import re
@@ -13,7 +13,7 @@ from dataclasses import dataclass, field
 from nbformat import NotebookNode
 
 from covidmod.report.export.outputs import Content, blocks_of
-from covidmod.report.outline import FRONT_PAGE, SECTIONS
+from covidmod.report.outline import CLOSING, FRONT_PAGE, SECTIONS
 
 _HEADING_OR_FENCE = re.compile(r"^```.*?^```|^(#{1,3}) +([^\n]+?) *$", re.MULTILINE | re.DOTALL)
 _HIDDEN_TAGS = {"parameters", "injected-parameters", "remove_cell", "remove-cell"}
@@ -78,14 +78,18 @@ def assemble(parts: list[Part]) -> Document:
     """Order the sections, and number them, their figures and their tables without gaps."""
     grouped: dict[str, list[Part]] = {}
     for part in parts:
-        grouped.setdefault(part.section, []).append(part)
+        earlier = grouped.setdefault(part.section, [])
+        if twin := next((other for other in earlier if other.title == part.title), None):
+            twin.blocks += part.blocks
+        else:
+            earlier.append(part)
     front = grouped.pop(FRONT_PAGE, [])
     order = [*SECTIONS[:-1], *(title for title in grouped if title not in SECTIONS), SECTIONS[-1]]
     document = Document(front, [Section(t, grouped[t]) for t in order if t in grouped])
 
     for number, section in enumerate(document.sections, 1):
         section.number = str(number)
-        section.parts.sort(key=lambda part: bool(part.title))
+        section.parts.sort(key=lambda part: (bool(part.title), part.title in CLOSING))
         for below, part in enumerate((part for part in section.parts if part.title), 1):
             part.number = f"{number}.{below}"
     uses: Counter[str] = Counter()

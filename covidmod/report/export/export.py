@@ -1,15 +1,17 @@
 """Writing a report's HTML, PDF and CSV files from its executed notebooks."""
 
+import json
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import nbformat
 import pandas as pd
 from jinja2 import TemplateError
 from nbformat import NotebookNode
 
-from covidmod import __version__, norwegian
+from covidmod import norwegian
 from covidmod.cache import Cache
 from covidmod.config import Settings
 from covidmod.data.snapshot import Snapshot
@@ -30,6 +32,7 @@ SYNTHETIC_NOTICE = "Syntetiske data. Tallene er oppdiktet og beskriver ingen vir
 class Summary:
     """What the manifest and the e-mail need from a report."""
 
+    # The front page's news, and then its warnings.
     news: list[str]
     key_table: dict[str, Any]
     warnings: list[str]
@@ -47,6 +50,8 @@ class Export:
         self._drawings: list[Future[None]] = []
 
     def add(self, name: str, notebook: NotebookNode) -> None:
+        if "covid" not in self.settings.report.disease.casefold():
+            notebook = _with_neutral_model_names(notebook)
         self._notebooks[name] = notebook
         parts = parts_of(name, notebook.cells)
         figures = (block for part in parts for block in part.blocks if block["type"] == "figure")
@@ -78,9 +83,15 @@ class Export:
             self.close()
 
         news = _named(document, "bullets", "news")
+        front = (block for part in document.front for block in part.blocks)
+        alerts = [
+            f"{block['lead']} {block['text']}".strip()
+            for block in front
+            if block.get("style") == "warning"
+        ]
         key_table = _named(document, "table", "nokkeltall")
         return Summary(
-            news=news.get("entries", []),
+            news=[*news.get("entries", []), *alerts],
             key_table={key: key_table.get(key, []) for key in ("columns", "rows")},
             warnings=[note.english for note in remarks(self.snapshot, self.settings)] + failures,
             sections=[section.title for section in document.sections],
@@ -95,7 +106,6 @@ class Export:
             "date": norwegian.date(self.snapshot.report_date),
             "day": self.snapshot.report_date,
             "notice": SYNTHETIC_NOTICE if self.snapshot.contents.synthetic else "",
-            "version": __version__,
         }
         resources = {"about": about, "vega": self._script.result()}
         folders = [*filter(None, [self.settings.templates]), bundled("templates")]
@@ -113,6 +123,12 @@ class Export:
             raise CovidmodError(f"{place}: the template is faulty: {error}. Mend it.") from error
         document: Document = made["document"]
         return document
+
+
+def _with_neutral_model_names(notebook: NotebookNode) -> NotebookNode:
+    """A report on another disease should not seem to be about covid-19."""
+    text = json.dumps(notebook).replace("CovidMod-STR", "Tiltaksmodellen")
+    return nbformat.from_dict(json.loads(text.replace("CovidMod", "Ligningsmodellen")))
 
 
 def _named(document: Document, kind: str, name: str) -> dict[str, Any]:

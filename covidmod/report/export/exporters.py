@@ -9,7 +9,6 @@ from typing import Any
 
 import nbformat
 import typst
-from markupsafe import escape
 from nbconvert.exporters.templateexporter import TemplateExporter
 from nbconvert.preprocessors.base import Preprocessor
 from nbformat import NotebookNode
@@ -17,8 +16,9 @@ from traitlets import default
 
 from covidmod.errors import CovidmodError
 from covidmod.report.export import markup
+from covidmod.report.export.converter import FONT_FOLDER
 from covidmod.report.export.document import assemble, parts_of
-from covidmod.report.export.pictures import FONT_FOLDER, draw
+from covidmod.report.export.pictures import draw
 
 
 def join(notebooks: Mapping[str, NotebookNode]) -> NotebookNode:
@@ -70,7 +70,7 @@ class HtmlReportExporter(_ReportExporter):
 
     def default_filters(self) -> Iterator[tuple[str, Any]]:
         yield from super().default_filters()
-        yield "plain", lambda text: str(escape(text))
+        yield "plain", markup.html_text
         yield "markdown", markup.markdown_html
         yield "base64", lambda text: _base64(text.encode())
         yield "script_json", lambda value: json.dumps(value).replace("<", "\\u003c")
@@ -97,11 +97,10 @@ class PdfReportExporter(_ReportExporter):
     ) -> tuple[bytes, dict[str, Any]]:
         source, resources = super().from_notebook_node(nb, resources, **kw)
         try:
-            pdf = typst.compile(
+            pdf = typst.compile(  # type: ignore[misc]  # Its stubs want source and root alike.
                 source.encode(),
-                root=str(self.root),
-                font_paths=[str(FONT_FOLDER)],
-                ignore_system_fonts=True,
+                root=self.root,
+                font_paths=typst.Fonts(include_system_fonts=False, font_paths=[FONT_FOLDER]),
             )
         except typst.TypstError as error:
             raise CovidmodError(f"{self.template_file} gives no PDF: {error}") from error

@@ -1,8 +1,12 @@
 """Text and Markdown as HTML and as Typst. Text only ever reaches Typst inside a string."""
 
+import html
+import re
 from typing import Any
 
 import mistune
+
+from covidmod.norwegian import SPACE
 
 _PLUGINS = ["table", "strikethrough"]
 _WRAPPERS = {
@@ -15,12 +19,16 @@ _to_html = mistune.create_markdown(escape=True, plugins=_PLUGINS)
 _to_tokens = mistune.create_markdown(renderer=None, plugins=_PLUGINS)
 
 
+def html_text(text: object) -> str:
+    return html.escape(_unbroken(text))
+
+
 def markdown_html(text: str) -> str:
-    return str(_to_html(text))
+    return str(_to_html(_unbroken(text)))
 
 
 def typst_string(text: object) -> str:
-    escaped = str(text).replace("\\", "\\\\").replace('"', '\\"').replace("\r", "")
+    escaped = _unbroken(text).replace("\\", "\\\\").replace('"', '\\"').replace("\r", "")
     return '"' + escaped.replace("\n", "\\n") + '"'
 
 
@@ -28,6 +36,11 @@ def markdown_typst(text: str) -> str:
     """A Typst expression whose value is the content."""
     tokens: Any = _to_tokens(text)
     return _content(tokens)
+
+
+def _unbroken(text: object) -> str:
+    """A per cent sign stays on its number's line."""
+    return re.sub(r"(?<=\d) %", f"{SPACE}%", str(text))
 
 
 def _content(tokens: list[dict[str, Any]]) -> str:

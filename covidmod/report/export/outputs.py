@@ -70,7 +70,7 @@ def _table(html: str) -> pd.DataFrame | None:
         [
             cell.get_text(strip=True)
             for cell in row.find_all(["th", "td"])
-            for _ in range(int(str(cell.get("colspan", 1))))
+            for _ in range(int(str(cell.get("colspan", "1"))))
         ]
         for row in table.find_all("tr")
     ]

@@ -1,19 +1,17 @@
 """Charts as SVG, and the script that makes them interactive, both without a browser or network."""
 
 import json
-from functools import cache, lru_cache
-from pathlib import Path
+from functools import lru_cache
+from importlib.metadata import version
 from typing import Any
 
-import font_source_sans_pro
 import numpy as np
-import vl_convert
 
 from covidmod.cache import Cache
 from covidmod.errors import CovidmodError
 from covidmod.report.charts.theme import TOOLTIP_LAYER
+from covidmod.report.export.converter import convert
 
-FONT_FOLDER = Path(font_source_sans_pro.__file__).parent / "files"
 # The text width of a page, and the space between panels, in CSS pixels.
 PAGE_WIDTH = 660
 GAP = 14
@@ -40,17 +38,11 @@ def vega_script(store: Cache) -> str:
     """Vega, Vega-Lite and Vega-Embed in one script. Bundling them takes a second or two."""
 
     def bundle() -> dict[str, Any]:
-        return {"script": np.frombuffer(vl_convert.javascript_bundle(None).encode(), np.uint8)}
+        return {"script": np.frombuffer(convert("javascript_bundle", None).encode(), np.uint8)}
 
-    return store.get(("vega", vl_convert.__version__), bundle)["script"].tobytes().decode()
+    return store.get(("vega", version("vl-convert-python")), bundle)["script"].tobytes().decode()
 
 
 @lru_cache(maxsize=512)
 def _svg(spec: str) -> str:
-    _register_fonts()
-    return vl_convert.vegalite_to_svg(spec, allowed_base_urls=[])
-
-
-@cache
-def _register_fonts() -> None:
-    vl_convert.register_font_directory(str(FONT_FOLDER))
+    return str(convert("vegalite_to_svg", spec, allowed_base_urls=[]))

@@ -36,7 +36,7 @@ def epidemic(snapshot: Snapshot, settings: Settings) -> Figure:
         caption = (
             "Nye tilfeller og nye innleggelser per dag gjennom epidemien, som gjennomsnitt over "
             f"sju dager. Innleggelsene er ganget med {norwegian.number(factor)}, slik at kurvene "
-            "kan sammenliknes."
+            "kan sammenlignes."
         )
     if _events(snapshot):
         caption += " Bokstavene viser til hendelsene i tabellen."

@@ -97,19 +97,16 @@ def estimates(summary: pd.DataFrame, colour: str) -> list[Mark]:
     """Nowcast days: rings on strokes."""
     if summary.empty:
         return []
-    label = "Anslag for de siste dagene"
     return [
-        Band(
-            summary["lower_90"], summary["upper_90"], "Usikkerhet i anslaget", colour, strokes=True
-        ),
-        Points(summary["mean"], label, colour, hollow=True),
+        Band(summary["lower_90"], summary["upper_90"], "Anslag", colour, strokes=True),
+        Points(summary["mean"], "Anslag", colour, hollow=True, size=22),
     ]
 
 
 def observed_mark(values: pd.Series, target: str) -> Mark:
     colour = palette.OF_TARGET[target]
     if target == "beds":
-        return Points(values, "Talte pasienter", colour, size=14)
+        return Points(values, "Opptalt", colour, size=14)
     return Bars(values, "Registrert", colour, 0.75)
 
 

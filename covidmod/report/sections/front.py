@@ -20,17 +20,18 @@ def data_summary(snapshot: Snapshot, settings: Settings) -> Text:
     """Sources, last days, definitions, and what is estimated, reconstructed, stale or missing."""
     report = settings.report
     present = [target for target in TARGETS if snapshot.has(target)]
-    sources = [
-        f"{SERIES_NAMES[target]} til og med {norwegian.date(seen.last_day, year=seen.has_ended)} "
-        f"({seen.history.source.publisher or seen.history.source.file})"
-        for target in present
-        if (seen := snapshot.observed(target))
+    spans = [
+        f"{SERIES_NAMES[seen.name]} til og med {norwegian.date(seen.last_day, year=seen.has_ended)}"
+        for seen in map(snapshot.observed, present)
     ]
+    sources = [snapshot.observed(target).history.source for target in present]
+    names = list(dict.fromkeys(source.publisher or source.file for source in sources))
     definitions = f"Et tilfelle er {report.case_definition}"
     if "admissions" in present:
         definitions += f", og en innleggelse er {report.admission_definition}"
     sentences = [
-        f"Rapporten bygger på {norwegian.listing(sources)}.",
+        f"Rapporten bygger på {norwegian.listing(spans)}.",
+        f"{'Kilder' if len(names) > 1 else 'Kilde'}: {norwegian.listing(names)}.",
         definitions.replace("{disease}", report.disease) + ".",
     ]
     if estimated := [
@@ -39,12 +40,13 @@ def data_summary(snapshot: Snapshot, settings: Settings) -> Text:
         if (days := common.estimated_days(snapshot, settings, target))
     ]:
         sentences.append(
-            f"De siste dagene fram til {norwegian.date(snapshot.origin, year=False)} er ikke ferdig "
-            f"rapportert, og er anslått for {norwegian.listing(estimated)}."
+            f"De siste dagene fram til {norwegian.date(snapshot.origin, year=False)} er ikke "
+            f"ferdig rapportert, og er anslått for {norwegian.listing(estimated)}."
         )
     sentences += [note.norwegian for note in main_remarks(snapshot, settings)]
     if missing := [part.norwegian for part in missing_parts(snapshot)]:
-        sentences.append(f"Utelatt fordi data mangler: {norwegian.listing(missing)}.")
+        here = " for området" if snapshot.contents.area else ""
+        sentences.append(f"Utelatt fordi data mangler{here}: {norwegian.listing(missing)}.")
     return Text(" ".join(sentences), style="small")
 
 
@@ -73,7 +75,7 @@ def key_table(forecast: Forecast) -> Table:
         rows.append([common.TITLES[key], *cells])
     return Table(
         "nokkeltall",
-        "Nøkkeltall: forventet verdi med 90 %-intervall i parentes, her som i teksten over. "
+        "Forventet verdi med 90 %-intervall i parentes, her som i teksten over. "
         "Uketall gjelder de sju dagene til og med datoen.",
         pd.DataFrame(rows, columns=["Størrelse", *columns]),
     )

@@ -17,10 +17,11 @@ from covidmod.report.charts import Line, Panel, palette
 from covidmod.report.remarks import SERIES_NAMES, other_remarks
 from covidmod.report.sections import common
 
-_DAYS_SIMULATED = 140
+_DAYS_SIMULATED = 84
 _BEDS = "HB_{t} = HA_{t} + δ·HB_{t−1}"
 _LINEAR = {
-    "cases": "Y_{t} = X_{t}·(β + Σ β_{e}·D_{e,t} + β_{v}·VAC_{t}) + Σ α_{i}·ΔY_{t−i} + korttidsledd",
+    "cases": "Y_{t} = X_{t}·(β + Σ β_{e}·D_{e,t} + β_{v}·VAC_{t}) + Σ α_{i}·ΔY_{t−i} "
+    "+ korttidsledd",
     "admissions": "HA_{t} = ρ·HA_{t−1} + Y_{t}·(γ + Σ γ_{e}·D_{e,t}) + Z_{t}·(ζ + Σ ζ_{e}·D_{e,t}) "
     "+ ζ_{v}·X_{t}·VAC_{t−7} + Σ κ_{i}·ΔHA_{t−i}",
     "beds": _BEDS,
@@ -75,9 +76,9 @@ def coefficients(fit: SystemFit | None) -> Table | None:
     return Table(
         "koeffisienter_str" if is_policy else "koeffisienter",
         f"Koeffisientene i {'CovidMod-STR' if is_policy else 'CovidMod'}, med standardfeil etter "
-        f"Newey og West. Likningen for tilfeller er tilpasset {norwegian.date(days[0])}–"
+        f"Newey og West. Ligningen for tilfeller er tilpasset {norwegian.date(days[0])}–"
         f"{norwegian.date(days[-1])}. Leddene α og κ står i coefficients.csv.",
-        pd.DataFrame(rows, columns=["Likning", "Ledd", "Estimat", "Standardfeil"]),
+        pd.DataFrame(rows, columns=["Ligning", "Ledd", "Estimat", "Standardfeil"]),
     )
 
 
@@ -141,6 +142,9 @@ def sources(snapshot: Snapshot) -> Table:
                 "Rekonstruert" if seen.history.reconstructed else status,
             )
         )
+    if linelist := snapshot.linelist:
+        last_day = norwegian.date(linelist.complete_until)
+        rows.append(("Individdata", linelist.file, last_day, "Siste utgave"))
     return Table(
         "datagrunnlag",
         "Dataene i rapporten. «Rekonstruert» betyr at tallene er hentet fra en senere utgave, "

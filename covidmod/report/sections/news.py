@@ -60,8 +60,8 @@ def _situation(forecast: Forecast, target: str) -> str:
     if capacity := forecast.settings.report.bed_capacity:
         passed = (paths["beds"][:, paths.horizons > 0] > capacity).any(axis=1).mean()
         sentence += (
-            f"; sannsynligheten for å ligge over kapasiteten på {norwegian.number(capacity)} senger "
-            f"i løpet av tre uker er {wording.chance(passed)}"
+            f"; sannsynligheten for å ligge over kapasiteten på {norwegian.number(capacity)} "
+            f"senger i løpet av tre uker er {wording.chance(passed)}"
         )
     return sentence + "."
 
@@ -85,7 +85,7 @@ def _revision(forecast: Forecast, previous: PreviousForecast | None) -> str:
         since = (
             f"Siden forrige rapport ({when})"
             if previous.issued
-            else f"Sammenliknet med en etterberegning for {when}"
+            else f"Sammenlignet med en etterberegning for {when}"
         )
         subject = f"framskrivningen av {_FORECAST_OF[target]} {norwegian.date(day, year=False)}"
         old, new = norwegian.rounded(before), norwegian.rounded(now)
@@ -94,4 +94,4 @@ def _revision(forecast: Forecast, previous: PreviousForecast | None) -> str:
         return (
             f"{since} er {subject} justert {'opp' if now > before else 'ned'} fra {old} til {new}."
         )
-    return "Det finnes ingen rapport fra siste uke å sammenlikne framskrivningene med."
+    return "Det finnes ingen rapport fra siste uke å sammenligne framskrivningene med."

@@ -91,7 +91,7 @@ def positive_share(snapshot: Snapshot) -> Figure | None:
 def by_age(snapshot: Snapshot) -> Figure | None:
     """From weekly counts by age group. A line list has figures of its own."""
     groups = sorted(snapshot.places("cases_by_age"), key=_youngest)
-    if not groups or (snapshot.linelist and "age" in snapshot.linelist.rows):
+    if not groups or (snapshot.linelist and snapshot.linelist.has("age")):
         return None
     weeks = {g: _last_half_year(snapshot.series("cases_by_age", g)).dropna() for g in groups}
     if all(series.empty for series in weeks.values()):

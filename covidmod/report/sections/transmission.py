@@ -56,10 +56,10 @@ def r_over_time(forecast: Forecast) -> Figure | None:
         )
     if not panels:
         return None
+    window, lag = (norwegian.count(n, "dag", "dager") for n in (report.r_window, report.r_lag))
     caption = (
-        f"Reproduksjonstallet R: summen over {norwegian.count(report.r_window, 'dag', 'dager')} delt "
-        f"på samme sum {norwegian.count(report.r_lag, 'dag', 'dager')} tidligere, som geometrisk "
-        "snitt over sju dager. Over 1 betyr vekst. Dager med svært lave tall er utelatt."
+        f"Reproduksjonstallet R: summen over {window} delt på samme sum {lag} tidligere, som "
+        "geometrisk snitt over sju dager. Over 1 betyr vekst. Dager med svært lave tall er utelatt."
     )
     return Figure("reproduksjonstall", caption, panels, columns=len(panels))
 
