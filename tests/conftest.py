@@ -1,9 +1,13 @@
 """Fixtures that all tests share."""
 
 import os
+import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
 
 # Small matrices gain nothing from threads, and test workers would fight over the cores.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -33,3 +37,46 @@ def synthetic():
     from covidmod.data.synthetic import synthetic_archive
 
     return synthetic_archive()
+
+
+@pytest.fixture(scope="session")
+def run_once(tmp_path_factory):
+    """Run ``covidmod run`` once for all test workers, and give the report's folder."""
+    base = tmp_path_factory.getbasetemp()
+    base = base.parent if os.environ.get("PYTEST_XDIST_WORKER") else base
+
+    def run(name, *arguments):
+        out = base / f"report-{name}"
+        with FileLock(f"{out}.lock"):
+            if not (out / "index.html").exists():
+                command = [sys.executable, "-m", "covidmod", "run", "--out", out, *arguments]
+                done = subprocess.run(command, cwd=base, capture_output=True, text=True)
+                assert done.returncode == 0, done.stderr
+        return next(out.glob("*/rapport.html")).parent
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def synthetic_report(run_once):
+    """The folder of the default report. Tests read it, and leave it as it is."""
+    return run_once("synthetic")
+
+
+@pytest.fixture(scope="session")
+def norway_report(run_once, shared_data):
+    return run_once("norway", "--data", shared_data / "norway", "--date", "2022-01-28")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    found = next(filter(None, map(shutil.which, ("chromium", "chromium-browser"))), None)
+    if not found:
+        pytest.skip("needs Chromium on the PATH")
+    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+    with sync_playwright() as playwright:
+        launched = playwright.chromium.launch(executable_path=found, args=quiet)
+        yield launched
+        launched.close()

@@ -1,0 +1,37 @@
+"""Running a notebook's code in this process, which is much faster than starting a kernel."""
+
+import ast
+
+import nbformat
+
+from covidmod.report.blocks import Block
+from covidmod.report.inputs import save_inputs
+from covidmod.resources import bundled
+
+
+def shown_by(name, folder, archive, report_date, settings):
+    """The contents of the blocks that a built-in notebook shows."""
+    save_inputs(folder, archive, archive.as_of(report_date).report_date, settings)
+    names, shown = {}, []
+    for cell in nbformat.read(bundled("notebooks") / f"{name}.ipynb", 4).cells:
+        if cell.cell_type != "code":
+            continue
+        *statements, last = ast.parse(cell.source).body
+        if not isinstance(last, ast.Expr):
+            exec(cell.source, names)
+            names["folder"] = folder
+            continue
+        exec(compile(ast.Module(statements, []), name, "exec"), names)
+        value = eval(compile(ast.Expression(last.value), name, "eval"), names)
+        if isinstance(value, Block):
+            shown.append(value.content())
+    return shown
+
+
+def words_in(blocks):
+    """All that a reader sees of the blocks, with plain spaces."""
+    texts = []
+    for block in blocks:
+        texts += [block.get("text", ""), block.get("caption", ""), *block.get("entries", [])]
+        texts += [cell for row in block.get("rows", []) for cell in row]
+    return " ".join(filter(None, texts)).replace("\xa0", " ")

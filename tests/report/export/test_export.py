@@ -1,0 +1,122 @@
+import base64
+
+import altair as alt
+import pandas as pd
+import pytest
+import vl_convert
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
+from pypdf import PdfReader
+
+from covidmod import CovidmodError, Settings
+from covidmod.report.blocks import Figure, Table, Text
+from covidmod.report.charts import Line, Panel
+from covidmod.report.export import Export
+from covidmod.report.export.document import assemble, parts_of
+from covidmod.report.parts import save_table
+from tests.builders import archive_of
+
+HOSTILE = '<script>alert(1)</script> #panic("x") $a$ *b* \\ "c" [d]'
+
+
+def showing(data):
+    data = data if isinstance(data, dict) else data._repr_mimebundle_()
+    return new_code_cell("show()", outputs=[new_output("display_data", data)])
+
+
+def figure(name="figur", text="Tekst"):
+    values = pd.Series([1.0, 3, 2], pd.date_range("2022-01-01", periods=3))
+    return Figure(name, text, [Panel([Line(values, text, "red")], title=text)])
+
+
+@pytest.fixture
+def export(tmp_path, tmp_path_factory):
+    def export(*cells, **settings):
+        out = tmp_path_factory.getbasetemp() / "export"
+        made = Export(archive_of(cases=[5] * 70).as_of(), Settings(out=out, **settings))
+        made.add("mine", new_notebook(cells=list(cells)))
+        save_table(tmp_path, "forecasts", pd.DataFrame({"value": [1]}))
+        made.write(tmp_path)
+        pages = [page.extract_text() for page in PdfReader(tmp_path / "rapport.pdf").pages]
+        return (tmp_path / "rapport.html").read_text(encoding="utf-8"), " ".join(pages)
+
+    return export
+
+
+def test_sections_are_ordered_merged_and_numbered_without_gaps():
+    first = [
+        new_markdown_cell("# For the analyst\nNot in the report"),
+        new_markdown_cell("## Modellbeskrivelse\nText alone"),
+        new_markdown_cell("## Framskrivninger\nIntro\n### Empty\nUnseen"),
+        new_code_cell("None"),
+        new_markdown_cell("## Bakgrunn\n### Empty"),
+        new_code_cell("None"),
+        new_markdown_cell("### One"),
+        showing(figure()),
+    ]
+    second = [
+        new_markdown_cell("## Egen\n"),
+        showing(figure()),
+        new_markdown_cell("## Bakgrunn\n### Two\nx"),
+    ]
+    document = assemble([*parts_of("first", first), *parts_of("second", second)])
+    assert [s.title for s in document.sections] == ["Bakgrunn", "Egen", "Modellbeskrivelse"]
+    assert [(p.number, p.title) for p in document.sections[0].parts] == [
+        ("1.1", "One"),
+        ("1.2", "Two"),
+    ]
+    files = [(block["number"], block["file"]) for block in document.blocks("figure")]
+    assert files == [(1, "figur.csv"), (2, "figur_2.csv")]
+
+
+def test_names_stay_plain_text_everywhere(export, tmp_path):
+    table = Table("navn", HOSTILE, pd.DataFrame({"Navn": [HOSTILE, "=1+1"]}))
+    cells = [showing(block) for block in (Text(HOSTILE), table, figure(text=HOSTILE))]
+    html, pdf = export(new_markdown_cell("## Egen"), *cells, report={"publisher": HOSTILE})
+    assert "<script>alert" not in html
+    assert "&lt;script&gt;alert(1)" in html
+    assert pdf.count('#panic("x") $a$ *b*') >= 5
+    assert "\n'=1+1\n" in (tmp_path / "figures" / "navn.csv").read_text(encoding="utf-8-sig")
+
+
+def test_what_an_analysts_own_notebook_shows_is_kept(export):
+    chart = alt.Chart(pd.DataFrame({"Uke": [1, 2], "Antall": [3, 4]})).mark_bar()
+    chart = chart.encode(x="Uke", y="Antall")
+    picture = base64.b64encode(vl_convert.vegalite_to_png(chart.to_dict())).decode()
+    html, pdf = export(
+        new_markdown_cell(
+            "# Vår avdeling\nMed **fet** skrift.\n\n- punkt\n\n|a|b|\n|-|-|\n|én|to|"
+        ),
+        showing(chart._repr_mimebundle_(None, None)),
+        showing({"image/png": picture}),
+        showing({"text/html": pd.DataFrame({"Post": ["Medisin"], "Senger": [17]}).to_html()}),
+        new_code_cell("print()", outputs=[new_output("stream", name="stdout", text="utskrift")]),
+    )
+    for expected in ("Vår avdeling", "fet", "punkt", "Antall", "Medisin", "utskrift", "Figur 2"):
+        assert expected in html
+        assert expected in pdf
+    assert "cdn.jsdelivr" not in html and "show()" not in html
+
+
+def test_a_workspace_template_replaces_the_built_in_one(export, tmp_path):
+    (tmp_path / "report.css").write_text("body { color: hotpink }")
+    assert "hotpink" in export(new_markdown_cell("## Egen\nx"), templates=tmp_path)[0]
+
+
+@pytest.mark.parametrize("text", ["{% if %}", "#no-such-function()"])
+def test_a_faulty_template_is_named(export, tmp_path, text):
+    (tmp_path / "report.typ.j2").write_text(text)
+    with pytest.raises(CovidmodError, match=r"report\.typ\.j2"):
+        export(new_markdown_cell("## Egen\nx"), templates=tmp_path)
+
+
+def test_a_chart_that_cannot_be_drawn_stops_the_report(export):
+    broken = {"application/vnd.vegalite.v5+json": {"mark": "no such mark"}}
+    with pytest.raises(CovidmodError, match="cannot be drawn"):
+        export(new_markdown_cell("## Egen"), showing(broken))
+
+
+def test_a_report_on_another_disease_never_says_covid(export):
+    cells = new_markdown_cell("## CovidMod-STR"), showing(figure(text="CovidMod"))
+    html, pdf = export(*cells, report={"disease": "influensa"})
+    assert "Tiltaksmodellen" in pdf and "Ligningsmodellen" in pdf
+    assert "covid" not in (html + pdf).lower()

@@ -1,0 +1,36 @@
+import numpy as np
+import pytest
+
+from covidmod.cache import Cache
+from covidmod.errors import InputError
+from covidmod.storage import read_json, replacing, write_json
+
+
+def test_a_result_is_computed_once_across_processes_and_again_if_damaged(tmp_path):
+    calls = []
+
+    def compute():
+        calls.append(1)
+        return {"x": np.arange(3)}
+
+    for _ in range(2):
+        assert Cache(tmp_path).get(("key",), compute)["x"].tolist() == [0, 1, 2]
+    assert len(calls) == 1
+    next(tmp_path.glob("*.npz")).write_bytes(b"PK\x03\x04 cut short")
+    assert Cache(tmp_path).get(("key",), compute)["x"].tolist() == [0, 1, 2]
+    assert len(calls) == 2
+
+
+def test_a_failed_write_leaves_the_old_file(tmp_path):
+    path = tmp_path / "file"
+    path.write_text("old")
+    with pytest.raises(OSError, match="full"), replacing(path) as scratch:
+        scratch.write_text("half")
+        raise OSError("full")
+    assert [p.read_text() for p in tmp_path.iterdir()] == ["old"]
+
+
+def test_a_newer_format_is_refused(tmp_path):
+    write_json(tmp_path / "a.json", {}, 2)
+    with pytest.raises(InputError, match=r"a\.json has format version 2.*Upgrade"):
+        read_json(tmp_path / "a.json", 1)

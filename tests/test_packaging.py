@@ -1,0 +1,70 @@
+import re
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import nbformat
+import numpy as np
+import pandas as pd
+import pytest
+import yaml
+
+ROOT = Path(__file__).resolve().parents[1]
+CONDA_NAMES = {"python-tzdata": "tzdata"}
+
+
+def test_the_conda_environment_has_the_projects_dependencies():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    listed = {re.sub(r"^[\w-]+", lambda m: CONDA_NAMES.get(m[0], m[0]), line) for line in conda}
+    assert listed | set(pip["pip"]) == {
+        *project["dependencies"],
+        *project["optional-dependencies"]["lab"],
+        f"python{project['requires-python']}",
+        "pip",
+        "--editable .",
+    }
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/**/*.ipynb")), ids=lambda p: p.name)
+def test_notebooks_are_parameterised_and_stored_without_outputs(path):
+    notebook = nbformat.read(path, 4)
+    nbformat.validate(notebook)
+    code = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    assert "parameters" in code[0].metadata.tags
+    assert not any(cell.outputs or cell.execution_count for cell in code)
+
+
+def pip(*arguments):
+    command = [sys.executable, "-m", "pip", *arguments, "--no-deps", "--no-build-isolation", "-q"]
+    done = subprocess.run([*command, "--no-index"], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+
+
+@pytest.mark.parametrize("route", ["wheel", "git"])
+def test_it_runs_when_installed_outside_the_checkout(route, tmp_path, monkeypatch):
+    if route == "wheel":
+        pip("wheel", ROOT, "--wheel-dir", tmp_path)
+        source = next(tmp_path.glob("*.whl"))
+    elif (ROOT / ".git").exists():
+        source = f"git+{ROOT.as_uri()}"
+    else:
+        pytest.skip("needs a git checkout")
+    pip("install", source, "--target", tmp_path / "site")
+    (tmp_path / "data").mkdir()
+    cases = np.random.default_rng(1).poisson(80, 70)
+    table = pd.DataFrame({"date": pd.date_range("2023-01-01", periods=70), "value": cases})
+    table.to_csv(tmp_path / "data" / "cases.csv", index=False)
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path / "site"))
+    # No kernel is registered in a new home.
+    monkeypatch.setenv("HOME", str(tmp_path))
+
+    where = "from covidmod.resources import bundled; print(bundled('notebooks'))"
+    found = subprocess.check_output([sys.executable, "-c", where], text=True)
+    assert Path(found.strip()).is_relative_to(tmp_path / "site")
+    command = [sys.executable, tmp_path / "site" / "bin" / "covidmod", "run", "--data", "data"]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    assert (tmp_path / "reports" / "2023-03-12" / "rapport.pdf").read_bytes().startswith(b"%PDF")
