@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from covidmod.config import Settings, load_settings
+from covidmod.data.archive import Archive
 from covidmod.data.folder import load_archive
 from covidmod.models.paths import PAST_DAYS
 from covidmod.models.shortterm import ShortTerm
@@ -23,30 +24,33 @@ MAPPING = """
 holidays = "US"
 
 [files.linelist]
-file = "COVIDSummaryData_2020-11-05.csv.gz"
 columns = { test_date = "Onset Date", count = "Case Count", location = "County" }
 """
 
 
-def ohio_settings(data: Path, workspace: Path, incomplete_days: int | None) -> Settings:
-    extra = "" if incomplete_days is None else f"incomplete_days = {incomplete_days}\n"
-    (workspace / "covidmod.toml").write_text(MAPPING + extra, encoding="utf-8")
-    return load_settings(workspace / "covidmod.toml", data=data)
+def read(data: Path, extracted: str, incomplete_days: int | None) -> tuple[Archive, Settings]:
+    text = f'{MAPPING}file = "COVIDSummaryData_{extracted}.csv.gz"\n'
+    if incomplete_days is not None:
+        text += f"incomplete_days = {incomplete_days}\n"
+    with tempfile.TemporaryDirectory() as workspace:
+        Path(workspace, "covidmod.toml").write_text(text, encoding="utf-8")
+        settings = load_settings(Path(workspace, "covidmod.toml"), data=data)
+        return load_archive(settings), settings
 
 
-def projections(settings: Settings) -> pd.DataFrame:
+def projections(
+    archive: Archive, settings: Settings, origins: pd.DatetimeIndex, admitted: pd.Series
+) -> pd.DataFrame:
     """By origin: what happened, the projection with its 90% interval, and the last 14 days."""
-    archive = load_archive(settings)
-    admitted = archive.as_of().series("admissions")
     rows = []
-    for origin in ORIGINS:
+    for origin in origins:
         snapshot = archive.as_of(origin + pd.Timedelta(days=1))
         paths = run_model(ShortTerm(settings), snapshot).paths["admissions"]
         sums = paths[:, PAST_DAYS : PAST_DAYS + DAYS].sum(axis=1)
         actual = admitted[admitted.index > origin].iloc[:DAYS].sum()
         repeated = snapshot.series("admissions").dropna().iloc[-DAYS:].sum()
         rows.append((actual, sums.mean(), *np.quantile(sums, [0.05, 0.95]), repeated))
-    return pd.DataFrame(rows, ORIGINS, ["actual", "projected", "lower", "upper", "repeated"])
+    return pd.DataFrame(rows, origins, ["actual", "projected", "lower", "upper", "repeated"])
 
 
 def mean_absolute_error(table: pd.DataFrame, column: str) -> float:
@@ -57,15 +61,22 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
     data = parser.parse_args().data
+    admitted = read(data, "2020-11-05", 0)[0].as_of().series("admissions")
     for incomplete_days in (0, None):
-        with tempfile.TemporaryDirectory() as workspace:
-            table = projections(ohio_settings(data, Path(workspace), incomplete_days))
+        table = projections(*read(data, "2020-11-05", incomplete_days), ORIGINS, admitted)
         covered = table["actual"].between(table["lower"], table["upper"]).sum()
         print(f"\nincomplete_days: {'default' if incomplete_days is None else incomplete_days}")
         print(table.round().astype(int).to_string())
         print(f"Mean absolute error: {mean_absolute_error(table, 'projected'):.1%}")
         print(f"Repeating the last {DAYS} days: {mean_absolute_error(table, 'repeated'):.1%}")
         print(f"Within the 90% interval: {covered} of {len(table)}")
+
+    print("\nFrom the file of 2020-10-06, whose newest days had not filled in, by incomplete_days")
+    as_it_was = {
+        days: projections(*read(data, "2020-10-06", days), ORIGINS[-1:], admitted).iloc[0]
+        for days in (0, 2, 4, 7, 10)
+    }
+    print(pd.DataFrame(as_it_was).T.round().astype(int).to_string())
 
 
 if __name__ == "__main__":

@@ -64,7 +64,7 @@ def suppress(
 def _to_hide(table: Floats, limit: int) -> Bools:
     """The columns with a small count, and the least of the others that it takes to cover them."""
     small = is_small(table, limit)
-    hidden = small.any(axis=0)
+    hidden = np.count_nonzero(small, axis=0) > 0
     exposed = table[small.any(axis=1)]
     for column in np.argsort(table.sum(axis=0), kind="stable"):
         unsafe = _gives_away(exposed[:, hidden], limit)

@@ -72,9 +72,10 @@ class Incidence:
         return mean_one(errors + rng.normal(0, _DAY_SD, errors.shape))
 
     def _by_group(self, ahead: Ints, weekdays: bool) -> Floats:
-        sizes = [len(self.offset), self.slopes.shape[1], 8]
-        level, slope, calendar, _ = np.split(self.estimate.values, np.cumsum(sizes))
+        sizes = [len(self.offset), self.slopes.shape[1], 8, FITTED_DAYS]
+        level, slope, calendar, _, shifts = np.split(self.estimate.values, np.cumsum(sizes))
         trend = (self.offset + level)[:, None] + np.outer(self.slopes @ slope, _damped(ahead))
+        trend += _shifts(ahead) @ shifts
         if weekdays:
             return np.exp(trend + _calendar(self.last + ahead, self.holidays) @ calendar)
         return np.exp(trend) * np.exp(calendar[:7]).mean()
@@ -97,7 +98,7 @@ def fit_incidence(cohort: Cohort, holidays: str) -> Incidence:
     age = relative_age(cohort.strata)[example]
     slopes = np.column_stack([np.ones(len(age)), age, by_doses, np.eye(len(age))])
     slope_sd = [_GROWTH_SD, _AGE_GROWTH_SD, *[_GROUP_GROWTH_SD] * (slopes.shape[1] - 2)]
-    shifts = ahead[:, None] <= ahead[:-1]
+    shifts = _shifts(ahead)
     by_day = np.hstack([_calendar(cohort.last + ahead, holidays), np.eye(FITTED_DAYS), shifts])
     day_sd = np.repeat([_WEEKDAY_SD, _HOLIDAY_SD, _DAY_SD, _SHIFT_SD], [7, 1, *shifts.shape])
 
@@ -136,6 +137,11 @@ def _wandering(days: int) -> Floats:
     shocks = np.arange(-_UNSEEN_DAYS, len(ahead))
     effect = _damped(np.maximum(ahead - shocks[:, None], 0))
     return effect[:, :days] / np.linalg.norm(effect[:, 13])
+
+
+def _shifts(ahead: Ints) -> Bools:
+    """Days × the fitted days but the last: whether the day is that one or an earlier one."""
+    return ahead[:, None] <= np.arange(1 - FITTED_DAYS, 0)
 
 
 def _damped(ahead: Ints) -> Floats:

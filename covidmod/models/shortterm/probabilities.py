@@ -51,6 +51,8 @@ def fit_probability(
     starts = np.flatnonzero(np.diff(days_ago // width, prepend=-1))
     middle = (days_ago[starts] + days_ago[starts] // width * width) / 2
     events, trials = (np.add.reduceat(table, starts, axis=1) for table in (events, trials))
+    # Part of a trial can give a whole event.
+    trials = np.where(trials > 0, np.maximum(trials, events), 0)
     stratum, period = rows = np.nonzero(trials)
 
     terms, age = stratum_terms(cohort.strata, effect_sd), relative_age(cohort.strata)

@@ -1,8 +1,8 @@
 """Poisson and binomial regression with a normal prior on every coefficient.
 
 The priors are the smoothing penalties of the GAMs, and they keep sparse strata near their
-neighbours. statsmodels finds the same estimates, but too slowly for the hundreds of fits that a
-track record needs.
+neighbours. statsmodels finds the same estimates in several times as long, which counts in the many
+fits of a track record: see benchmarks/linelist_solver.py.
 """
 
 from collections.abc import Callable

@@ -116,6 +116,13 @@ def test_a_line_list_of_some_of_the_cases_forecasts_the_series_of_all(synthetic)
     assert (partial.at("beds", 0) == synthetic.as_of().series("beds").iloc[-1]).all()
 
 
+@pytest.mark.parametrize("count", [1, 5000])
+def test_a_list_of_patients_only_projects_as_many_admissions_as_cases(synthetic, count):
+    patients = changed(synthetic, lambda r: r.dropna(subset="admission_date").assign(count=count))
+    paths = paths_of(patients, "2025-08-20")
+    assert 0.75 < paths.at("admissions_7d", 21).mean() / paths.at("cases_7d", 21).mean() < 1.1
+
+
 def test_too_short_or_too_old_a_line_list_is_named():
     archive = archive_from(linelist_of(test_date=steady(30, 5)))
     with pytest.raises(NotEnoughData, match=r"linelist\.csv has 9 complete days .* needs 21"):

@@ -81,18 +81,19 @@ def test_the_four_durations_are_recovered(cohort, admission, true, true_patients
     to_icu = course.icu_probability()[true]
     with_icu = sum(true_mean(name, true) for name in ("admission_to_icu", "icu_stay", "after_icu"))
     stay = (1 - to_icu) * true_mean("ward_stay", true) + to_icu * with_icu
-    for fitted, truth in (
-        (admission.delay, true_mean("test_to_admission", true)),
-        (fit_occupancy(cohort, "admission_date", "discharge_date").length, stay),
-        (fit_intensive_care(cohort).delay, true_mean("admission_to_icu", true)),
+    for fitted, truth, tolerance in (
+        (admission.delay, true_mean("test_to_admission", true), 0.05),
+        (fit_occupancy(cohort, "admission_date", "discharge_date").length, stay, 0.05),
+        (fit_intensive_care(cohort).delay, true_mean("admission_to_icu", true), 0.15),
         (
             fit_occupancy(cohort, "icu_date", "icu_discharge_date").length,
             true_mean("icu_stay", true),
+            0.1,
         ),
     ):
         np.testing.assert_allclose(fitted.probabilities.sum(axis=1), 1)
         error = np.average(np.abs(fitted.mean / truth - 1), weights=true_patients.sum(axis=1))
-        assert error < 0.15
+        assert error < tolerance
 
 
 def test_patients_leave_according_to_how_long_they_have_stayed():

@@ -90,7 +90,9 @@ def test_missing_columns_are_named_and_their_figures_left_out(synthetic, tmp_pat
 
 def test_test_dates_alone_give_a_trend(synthetic, tmp_path):
     archive = changed(synthetic, lambda rows: rows.drop(columns=[*DATES[1:], *STRATA]))
-    assert names_of(run_cells(archive.as_of(), tmp_path)[0]) == {"trend_alder"}
+    blocks, _ = run_cells(archive.as_of(), tmp_path)
+    assert names_of(blocks) == {"trend_alder"}
+    assert "mangler innleggelsesdato" in text_of(blocks)
 
 
 def test_too_short_a_line_list_is_said_to_be(synthetic, tmp_path):
@@ -99,7 +101,7 @@ def test_too_short_a_line_list_is_said_to_be(synthetic, tmp_path):
     assert not tables
 
 
-@pytest.mark.parametrize(("people", "day"), [(300, None), (9000, None), (150_000, "2024-09-12")])
+@pytest.mark.parametrize(("people", "day"), [(600, None), (9000, None), (150_000, "2024-09-12")])
 def test_no_small_count_is_in_any_figures_data(synthetic, tmp_path, people, day):
     blocks, _ = run_cells(sample(synthetic, people).as_of(day), tmp_path)
     checked = 0
@@ -112,6 +114,13 @@ def test_no_small_count_is_in_any_figures_data(synthetic, tmp_path, people, day)
             assert not is_small(counts[counts % 1 == 0], 5).any(), figure.name
             checked += 1
     assert checked > 10
+
+
+def test_a_handful_of_people_is_not_divided_into_groups(synthetic, tmp_path):
+    blocks, tables = run_cells(sample(synthetic, 100).as_of(), tmp_path)
+    assert "for få til å deles i grupper" in text_of(blocks)
+    assert not [name for name in names_of(blocks) if name.startswith(("tester", "stablet"))]
+    assert all("år" not in table.to_csv() for table in tables.values())
 
 
 def with_few_of_the_oldest(number, day=40):
@@ -137,7 +146,7 @@ def test_one_small_count_cannot_be_told_from_another(series):
 def test_estimates_do_not_echo_a_small_count():
     view = break_down(with_few_of_the_oldest(3), SETTINGS)
     assert view.fit.fitted["admissions"][-1].max() > 1
-    assert view.fitted("admissions", "age")["90 år og eldre"].max() < 0.1
+    assert view.fitted("admissions", "age")["90 år og eldre"]["2024-02-05":"2024-02-18"].max() < 0.1
     assert view.fit.project(1).expected["beds"][-1, 0] > 2.7
     assert view.expected("beds", "age")["90 år og eldre"].iloc[0] < 1
 

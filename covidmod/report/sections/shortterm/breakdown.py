@@ -30,8 +30,11 @@ T = TypeVar("T")
 
 WEEKS_SHOWN = 8
 LEVELS = ("beds", "icu_beds")
-# A week has no estimate if more than this share of its tests had to be left out of it.
-_MOST_LEFT_OUT = 0.05
+# Past estimates start after the last week in which the tests that had to be left out stood for
+# more than this share of the admissions.
+_MOST_LEFT_OUT = 0.15
+# With fewer cases than so many small counts, the very list of groups would describe people.
+_FEWEST_TO_DIVIDE = 25
 
 
 class Breakdown:
@@ -40,6 +43,7 @@ class Breakdown:
     def __init__(self, fit: ShortTermFit, settings: Settings) -> None:
         self.fit, self.settings = fit, settings
         self.limit = settings.privacy.smallest_count
+        self.has_few_cases = fit.cohort.tests.sum() < _FEWEST_TO_DIVIDE * (self.limit - 1)
         self.groupings = self.groupings_of(fit.cohort)
         self.dates = date_index(fit.cohort.first, fit.cohort.days)
         self.dates_ahead = date_index(fit.cohort.last + 1, fit.lag + HORIZON)
@@ -55,10 +59,11 @@ class Breakdown:
     def groupings_of(self, cohort: Cohort) -> dict[str, Grouping]:
         assert self.fit.snapshot.linelist
         ages = self.fit.snapshot.linelist.condensed.get("age")
-        return groupings(cohort, [] if ages is None else list(ages.cat.categories))
+        found = groupings(cohort, [] if ages is None else list(ages.cat.categories))
+        return {"total": found["total"]} if self.has_few_cases else found
 
     def daily_total(self, series: str) -> pd.DataFrame:
-        """By day: the ``count`` or, in a week with a small one, the ``mean``. Both may be hidden."""
+        """By day: the ``count`` or, in a week with a small one, the ``mean``, or neither."""
         observed = pd.Series(self.fit.observed[series].sum(axis=0), self.dates)
         shown = protect_series(observed, self.limit, level=series in LEVELS)
         small = pd.Series(is_small(observed, self.limit) & (series not in LEVELS), self.dates)
@@ -80,10 +85,10 @@ class Breakdown:
         return suppress(sundays, self.limit, parents)[list(grouping.members)]
 
     def fitted(self, series: str, by: str) -> pd.DataFrame:
-        """Past days × groups: what the tests would lead one to expect."""
+        """Past days × groups: what the tests would lead one to expect. It may have no rows."""
         _, reliable = self._smoothed_tests
         table = self.groupings[by].add_up(self._fitted[series], self.dates)
-        return table.mul(np.where(reliable, 1, np.nan), axis=0)[-7 * WEEKS_SHOWN :]
+        return table[reliable][-7 * WEEKS_SHOWN :]
 
     def expected(self, series: str, by: str) -> pd.DataFrame:
         """Days ahead × groups. The groups sum to the total."""
@@ -116,8 +121,10 @@ class Breakdown:
         sums = pd.DataFrame(cohort.tests.T).groupby(weeks).transform("sum").to_numpy().T
         kept = np.where(self._in_small_group(sums), 0, sums)
         whole = int(np.flatnonzero(self.dates.day_of_week == 6)[-1]) + 1
-        reliable = kept.sum(axis=0) >= (1 - _MOST_LEFT_OUT) * sums.sum(axis=0)
+        admission = self.fit.stages["admissions"].kernel.sum(axis=1)
+        reliable = admission @ kept >= (1 - _MOST_LEFT_OUT) * admission @ sums
         reliable[whole:] = reliable[whole - 1]
+        reliable = np.logical_and.accumulate(reliable[::-1])[::-1]
         trend = self.fit.incidence.expected(np.arange(whole + 1 - cohort.days, 4), weekdays=False)
         daily = pd.DataFrame(np.hstack([kept[:, :whole] / 7, trend]).T)
         return daily.rolling(7, 1, center=True).mean().to_numpy().T[:, :-3].clip(0), reliable

@@ -39,7 +39,7 @@ def probabilities(view: Breakdown) -> pd.DataFrame:
         share = ages.add_up(mix * chance * members[:, None], dates) / cases
         tables[status] = share.where(cases >= max(_FEWEST_CASES, view.limit))[::-7][::-1].unstack()
     table = pd.concat(tables, names=["vaksinestatus", "alder", "dato"]).round(5)
-    return table.dropna().rename("sannsynlighet").reset_index()
+    return table.dropna().reset_index().rename(columns={0: "sannsynlighet"})
 
 
 @needs("admissions")
@@ -165,13 +165,9 @@ def _has_enough(view: Breakdown, ages: Grouping, patients: Floats) -> pd.Series:
 
 def _lines(rows: pd.DataFrame, column: str, table: pd.DataFrame) -> list[Line]:
     """One for each value of ``column``, with the styles and dates of the whole ``table``."""
-    order, dates = list(table[column].unique()), np.unique(table["dato"])
+    shares = rows.pivot_table("sannsynlighet", "dato", column)
+    shares = shares.reindex(np.unique(table["dato"]), columns=table[column].unique())
     return [
-        Line(
-            part.set_index("dato")["sannsynlighet"].reindex(dates),
-            str(label),
-            *palette.group_style(order.index(label)),
-            width=1.6,
-        )
-        for label, part in rows.groupby(column, sort=False)
+        Line(values, str(label), *palette.group_style(number), width=1.6)
+        for number, (label, values) in enumerate(shares.items())
     ]

@@ -118,7 +118,7 @@ def _age_bands(ages: list[str], starts: tuple[int, ...]) -> dict[str, str]:
         if age != UNKNOWN:
             band = max(start for start in starts if start <= age_span(age)[0])
             bands.setdefault(band, []).append(age)
-    labels = {}
+    labels: dict[str, str] = {}
     for inside in bands.values():
         first, last = age_span(inside[0])[0], age_span(inside[-1])[1]
         label = f"{first:.0f} år og eldre" if np.isinf(last) else f"{first:.0f}–{last:.0f} år"

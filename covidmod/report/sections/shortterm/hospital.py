@@ -127,7 +127,7 @@ def estimates(view: Breakdown) -> pd.DataFrame:
             fitted = view.fitted(series, by)
             for group in fitted if by != "broad_age" else ():
                 ahead = view.projected(series, by, str(group))[["mean", "lower_90", "upper_90"]]
-                parts = {"tilpasset": fitted[group].dropna().to_frame("mean"), "framskrevet": ahead}
+                parts = {"tilpasset": fitted[group].to_frame("mean"), "framskrevet": ahead}
                 tables[TITLES[series], NAMES[by], group] = pd.concat(parts)
     table = pd.concat(tables, names=["serie", "inndeling", "gruppe", "type", "dato"]).round(2)
     names = {"mean": "estimat", "lower_90": "nedre_90", "upper_90": "ovre_90"}
@@ -150,6 +150,8 @@ def _totals(view: Breakdown, name: str, first: str, second: str) -> Figure:
         f"{what} de siste {WEEKS_SHOWN} ukene, og korttidsmodellens framskrivning {HORIZON} dager "
         f"fram.{_LINES}"
     )
+    if len(view.fitted(first, "total")) < 7 * WEEKS_SHOWN:
+        caption += " Linjen er utelatt så lenge tilfellene er for få."
     if observed[first]["mean"].count():
         caption += " Uker der en dag har få innleggelser, vises som ukesnitt."
     caption += hidden_counts(view, *(table.max(axis=1) for table in observed.values()))

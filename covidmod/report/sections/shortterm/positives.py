@@ -75,7 +75,7 @@ def trend_by_age(view: Breakdown) -> Figure | None:
     growth, error = view.fit.incidence.growth()
     lower, middle, upper = (_signed(np.expm1(7 * (growth + z * error))) for z in (-1.645, 0, 1.645))
     caption = (
-        f"{_trend_caption(view, by, weekly)} Samlet er trenden nå {middle} per uke "
+        f"{_trend_caption(view, by, weekly)} Framskrivningen starter samlet på {middle} per uke "
         f"(90 %-intervall fra {lower} til {upper})."
     )
     return Figure("trend_alder", caption, panels, min(len(panels), 3)) if panels else None

@@ -31,24 +31,23 @@ def hidden_counts(view: Breakdown, *shown: pd.DataFrame | pd.Series) -> str:
     return f" Tall under {view.limit} er skjult, sammen med tall som kunne røpet dem."
 
 
-def left_out(view: Breakdown | None, snapshot: Snapshot) -> Text | None:
-    """What the report lacks because the line list does."""
-    if view is None:
-        return snapshot.linelist and Text(
-            "Linjelisten er for kort eller for gammel til å brukes: Modellen trenger minst "
-            f"{FITTED_DAYS} dager fram mot rapportdatoen. Figurene fra den er utelatt.",
-            style="warning",
-        )
-    if missing := [text for name, text in _PARTS.items() if not view.has(name)]:
-        return Text(
-            f"Linjelisten mangler {norwegian.listing(missing)}. Beregninger og figurer som "
-            "trenger dette, er utelatt.",
-            lead="Utelatt.",
-        )
-    return None
+def unusable(view: Breakdown | None, snapshot: Snapshot) -> Text | None:
+    """Why the report has no section on admissions by group, if it has a line list."""
+    if view:
+        return None if view.has("admissions") else _missing_columns(view)
+    text = (
+        "Linjelisten er for kort eller for gammel til å brukes: Modellen trenger minst "
+        f"{FITTED_DAYS} dager fram mot rapportdatoen. Figurene fra den er utelatt."
+    )
+    return Text(text, style="warning") if snapshot.linelist else None
 
 
-@needs()
+@needs("admissions")
+def left_out(view: Breakdown) -> Text | None:
+    return _missing_columns(view)
+
+
+@needs("admissions")
 def privacy(view: Breakdown) -> Text:
     text = f"Siste dag som er tatt med fra linjelisten, er {norwegian.date(view.dates[-1])}."
     if view.limit > 1:
@@ -58,3 +57,16 @@ def privacy(view: Breakdown) -> Text:
             "få."
         )
     return Text(text, style="small")
+
+
+def _missing_columns(view: Breakdown) -> Text | None:
+    present = {*view.fit.stages, *view.fit.cohort.strata.columns}
+    sentences = []
+    if missing := [text for name, text in _PARTS.items() if name not in present]:
+        sentences.append(
+            f"Linjelisten mangler {norwegian.listing(missing)}. Beregninger og figurer som "
+            "trenger dette, er utelatt."
+        )
+    if view.has_few_cases:
+        sentences.append("Tilfellene de siste månedene er for få til å deles i grupper.")
+    return Text(" ".join(sentences)) if sentences else None
