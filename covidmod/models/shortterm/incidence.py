@@ -14,7 +14,7 @@ FITTED_DAYS = 21
 DAMPING = 0.9
 # Priors on daily growth: of all, of its change with age, and of one group apart from the rest.
 _GROWTH_SD, _AGE_GROWTH_SD, _GROUP_GROWTH_SD = 0.04, 0.015, 0.012
-# Priors on log counts: a group's level, a weekday, a holiday, and one day's chance deviation.
+# Priors on log counts: a group's level, a weekday, a holiday, and a day's least chance deviation.
 _LEVEL_SD, _WEEKDAY_SD, _HOLIDAY_SD, _DAY_SD = 1.0, 0.2, 0.25, 0.05
 # Prior on a day's lasting departure from the trend, which lets the newest days set the level.
 _SHIFT_SD = 0.03
@@ -39,6 +39,8 @@ class Incidence:
     slopes: Floats
     offset: Floats
     estimate: Estimate
+    # How far the log of one day's tests strays from its neighbours, beyond counting noise.
+    daily_noise: float
     # How far the log of tests has strayed from such a trend in two weeks.
     drift: float
 
@@ -69,7 +71,7 @@ class Incidence:
         wandering = np.sqrt(self.drift**2 + others * _GROUP_DRIFT**2) * _wandering(days)
         errors += rng.standard_normal((paths, len(wandering))) @ wandering
         errors += rng.normal(0, _SHIFT_SD, errors.shape).cumsum(axis=1)
-        return mean_one(errors + rng.normal(0, _DAY_SD, errors.shape))
+        return mean_one(errors + rng.normal(0, self.daily_noise, errors.shape))
 
     def _by_group(self, ahead: Ints, weekdays: bool) -> Floats:
         sizes = [len(self.offset), self.slopes.shape[1], 8, FITTED_DAYS]
@@ -100,20 +102,41 @@ def fit_incidence(cohort: Cohort, holidays: str) -> Incidence:
     slope_sd = [_GROWTH_SD, _AGE_GROWTH_SD, *[_GROUP_GROWTH_SD] * (slopes.shape[1] - 2)]
     shifts = _shifts(ahead)
     by_day = np.hstack([_calendar(cohort.last + ahead, holidays), np.eye(FITTED_DAYS), shifts])
-    day_sd = np.repeat([_WEEKDAY_SD, _HOLIDAY_SD, _DAY_SD, _SHIFT_SD], [7, 1, *shifts.shape])
+    noise = _daily_noise(counts.sum(axis=0))
+    day_sd = np.repeat([_WEEKDAY_SD, _HOLIDAY_SD, noise, _SHIFT_SD], [7, 1, *shifts.shape])
 
     group, day = np.indices(counts.shape).reshape(2, -1)
     design = np.hstack([np.eye(len(age))[group], slopes[group] * ahead[day, None], by_day[day]])
     prior_sd = np.array([*[_LEVEL_SD] * len(age), *slope_sd, *day_sd])
-    estimate = fit_poisson(design, prior_sd, counts.ravel(), offset[group], weights[day])
+    evidence = weights[day] / _dispersion(counts)[group]
+    estimate = fit_poisson(design, prior_sd, counts.ravel(), offset[group], evidence)
     drift = _past_drift(cohort.all_tests)
-    return Incidence(cohort.last, holidays, shares, slopes, offset, estimate, drift)
+    return Incidence(cohort.last, holidays, shares, slopes, offset, estimate, noise, drift)
 
 
 def mean_one(log_errors: Floats) -> Floats:
     """Paths × days of factors that leave the expected value as it is."""
     factors = np.exp(log_errors)
     return factors / factors.mean(axis=0)
+
+
+def _dispersion(counts: Floats) -> Floats:
+    """By group: its variance over a Poisson count's, so that an outbreak weighs little.
+
+    It is judged from one day to the next and beside the other groups' daily pattern, so neither
+    weekdays nor a group's own steady growth count.
+    """
+    others = counts.sum(axis=0) - counts + 1
+    sizes = counts.sum(axis=1, keepdims=True)
+    residuals = counts - sizes * others / others.sum(axis=1, keepdims=True)
+    variance = np.sum(np.diff(residuals) ** 2, axis=1) / 2
+    return np.maximum(variance / ((sizes[:, 0] + 1) * (1 + sizes[:, 0] / others.sum(axis=1))), 1)
+
+
+def _daily_noise(tests: Floats) -> float:
+    """From the day-to-day changes in weekly growth, in which each of four days has its noise."""
+    changes = np.diff(np.log1p(tests[7:]) - np.log1p(tests[:-7]))
+    return float(np.sqrt(max(np.mean(changes**2) / 4 - np.mean(1 / (tests + 1)), _DAY_SD**2)))
 
 
 def _past_drift(tests: Floats) -> float:

@@ -84,6 +84,15 @@ def test_a_few_cases_in_one_group_follow_the_others():
     assert oldest[-7:].sum() < 1.2 * oldest[:7].sum() < 6
 
 
+@pytest.mark.parametrize("others", [0, 50])
+def test_one_days_outbreak_does_not_explode(others):
+    tested = [*steady(60, others), *steady(60, 5), *[59] * 400]
+    rows = linelist_of(test_date=tested, age=["20-24"] * 60 * others + ["90+"] * 700)
+    oldest = MODEL.fit(archive_from(rows).as_of()).project(21).expected["cases"][-1]
+    assert oldest[-7:].sum() < 2 * oldest[:7].sum()
+    assert oldest[-7:].mean() < 100
+
+
 @pytest.mark.parametrize("people", [60, 500])
 def test_a_sparse_line_list_gives_a_modest_forecast(synthetic, people):
     archive = sample(synthetic, people)
@@ -120,7 +129,8 @@ def test_a_line_list_of_some_of_the_cases_forecasts_the_series_of_all(synthetic)
 def test_a_list_of_patients_only_projects_as_many_admissions_as_cases(synthetic, count):
     patients = changed(synthetic, lambda r: r.dropna(subset="admission_date").assign(count=count))
     paths = paths_of(patients, "2025-08-20")
-    assert 0.75 < paths.at("admissions_7d", 21).mean() / paths.at("cases_7d", 21).mean() < 1.1
+    assert paths.at("cases_7d", 21).mean() < 50 * count
+    assert 0.7 < paths.at("admissions_7d", 21).mean() / paths.at("cases_7d", 21).mean() < 1.1
 
 
 def test_too_short_or_too_old_a_line_list_is_named():

@@ -127,7 +127,7 @@ class Breakdown:
         reliable = np.logical_and.accumulate(reliable[::-1])[::-1]
         trend = self.fit.incidence.expected(np.arange(whole + 1 - cohort.days, 4), weekdays=False)
         daily = pd.DataFrame(np.hstack([kept[:, :whole] / 7, trend]).T)
-        return daily.rolling(7, 1, center=True).mean().to_numpy().T[:, :-3].clip(0), reliable
+        return daily.rolling(7, 1, center=True).mean().to_numpy().T[:, :-3], reliable
 
     @cached_property
     def _fitted(self) -> dict[str, Floats]:
