@@ -46,7 +46,10 @@ def main() -> None:
         "scenario": (explorer.transmission, [0.7, 0.9, 1.2, 1.5, 1]),
         "model": (explorer.model, [name for _, name in reversed(explorer.model.options)]),
         "date, by a day": (explorer.report_date, [day - dt.timedelta(d) for d in range(1, 6)]),
-        "date, by half a year": (explorer.report_date, [day + dt.timedelta(d) for d in (-182, 182)]),
+        "date, by half a year": (
+            explorer.report_date,
+            [day + dt.timedelta(d) for d in (-182, 182)],
+        ),
         "area": (explorer.area, [code for _, code in explorer.area.options[1:6]]),
     }
     runnable = covidmod.forecast(archive.as_of(day)).runs

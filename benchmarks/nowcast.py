@@ -1,6 +1,6 @@
 """The nowcast's errors on Norway's real versions, beside the counts as first published.
 
-    python benchmarks/nowcast.py [--data ../shared/data/norway]
+python benchmarks/nowcast.py [--data ../shared/data/norway]
 """
 
 import argparse

@@ -1,6 +1,8 @@
 """The ``covidmod`` command."""
 
 import importlib
+import io
+import sys
 from typing import Any
 
 import click
@@ -45,3 +47,7 @@ def main() -> None:
 
     Exit status: 0 done, 2 bad input or settings, 1 anything else.
     """
+    # A console that lacks a letter in a place name must not stop the work.
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")

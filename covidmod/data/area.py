@@ -12,17 +12,10 @@ from covidmod.data.contents import Contents
 from covidmod.data.hierarchy import Locations, ancestors, location_of
 from covidmod.data.locations import TOTAL, Location
 from covidmod.errors import InputError
-from covidmod.notes import Note
 
 _LONGEST_SLUG = 40
 _MOST_NAMES_IN_A_MESSAGE = 12
 _LETTERS = str.maketrans({"æ": "ae", "ø": "o", "đ": "d", "ŋ": "n", "ŧ": "t"})
-_OWN_FORECAST = Note(
-    "The forecast is fitted to this area's series alone, and differs from the area's rows in the "
-    "main report, which add up to the forecast for the whole.",
-    "Framskrivningene bygger bare på områdets egne tall. De kan avvike fra dem hovedrapporten gir "
-    "for området, der framskrivningen for helheten er fordelt på delene.",
-)
 
 
 def focus(archive: Archive, name_or_code: str) -> Archive:
@@ -45,7 +38,6 @@ def focus(archive: Archive, name_or_code: str) -> Archive:
             histories=histories,
             locations=inside,
             linelist=contents.linelist.within({area.code, *inside}) if contents.linelist else None,
-            notes=(*contents.notes, _OWN_FORECAST),
             area=area,
         )
     )

@@ -19,12 +19,13 @@ from covidmod.data.locations import TOTAL
 from covidmod.errors import CovidmodError
 from covidmod.models.forecast import Forecast, forecast
 from covidmod.models.registry import HEADLINE, MODELS
-from covidmod.report.blocks import Block
+from covidmod.report.blocks import Figure, Table
 from covidmod.report.inputs import open_archive
 from covidmod.report.sections import common, front
 from covidmod.report.sections.scenarios import Scenarios
 
 _OWN = "Eget (bruk glidebryterne)"
+_BLANK: list[dict[str, Any]] = [{"text/plain": ""}] * 3
 
 
 class Explorer:
@@ -58,14 +59,15 @@ class Explorer:
         self.transmission = _factor("Smitte ×", 0.5, 2)
         self.severity = _factor("Innleggelser ×", 0.25, 3)
         self.status = widgets.HTML()
-        self.output = widgets.Output()
+        # Plain outputs that are updated in place. An Output widget can make papermill hang.
+        self._outputs: list[Any] = []
         self._snapshot: Callable[[str, dt.date], Any] = lru_cache(16)(self._take_snapshot)
         self._archives = {TOTAL: archive}
         choices = [self.report_date, self.area, self.model, self.scenario]
         for control in (*choices, self.transmission, self.severity):
             control.observe(self.redraw, "value")
         rows = (choices[:2], choices[2:], [self.transmission, self.severity])
-        self.view = widgets.VBox([*map(widgets.HBox, rows), self.status, self.output])
+        self.view = widgets.VBox([*map(widgets.HBox, rows), self.status])
 
     @classmethod
     def open(cls, folder: Path | str = ".") -> "Explorer":
@@ -74,6 +76,7 @@ class Explorer:
 
     def _ipython_display_(self) -> None:
         display(self.view)
+        self._outputs = [display(blank, raw=True, display_id=True) for blank in _BLANK]
         self.redraw()
 
     def redraw(self, _: object = None) -> None:
@@ -82,14 +85,14 @@ class Explorer:
         if self.report_date.value is None:
             return
         try:
-            blocks, self.status.value = self.blocks(), ""
+            figure, table = self.blocks()
+            shown, self.status.value = [*figure.outputs(), {"text/html": table.html()}], ""
         except CovidmodError as error:
-            blocks, self.status.value = [], f"<b>{escape(str(error))}</b>"
-        self.output.clear_output(wait=bool(blocks))
-        with self.output:
-            display(*blocks)
+            shown, self.status.value = _BLANK, f"<b>{escape(str(error))}</b>"
+        for output, bundle in zip(self._outputs, shown, strict=False):
+            output.update(bundle, raw=True)
 
-    def blocks(self) -> list[Block]:
+    def blocks(self) -> tuple[Figure, Table]:
         """The figure and the table for the present choices."""
         self.forecast = None
         snapshot = self._snapshot(self.area.value, self.report_date.value)
@@ -98,7 +101,7 @@ class Explorer:
         self.forecast = result = forecast(snapshot, settings, [self.model.value])
         scenarios = self._scenarios()
         figure = plot(result, scenarios=scenarios)
-        return [figure, Scenarios(result, scenarios).table() or front.key_table(result)]
+        return figure, Scenarios(result, scenarios).table() or front.key_table(result)
 
     def _scenarios(self) -> list[Scenario]:
         if self.scenario.value != _OWN:

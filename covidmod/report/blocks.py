@@ -193,13 +193,17 @@ class Figure(Block):
         layout = {"concat": charts, "columns": self.columns}
         return layout | {"config": specs[0]["config"], "datasets": datasets}
 
+    def outputs(self) -> tuple[dict[str, Any], dict[str, Any]]:
+        """What Jupyter shows: the chart, and under it the legend and caption."""
+        bundle = self._repr_mimebundle_()
+        return {CHART_MIME: self._joined(bundle[BLOCK_MIME]), "text/plain": "<Chart>"}, bundle
+
     def _ipython_display_(self) -> None:
         from IPython.display import display
 
-        bundle = self._repr_mimebundle_()
-        chart = {CHART_MIME: self._joined(bundle[BLOCK_MIME]), "text/plain": "<Chart>"}
+        chart, caption = self.outputs()
         display(chart, metadata={PREVIEW: True}, raw=True)
-        display(bundle, raw=True)
+        display(caption, raw=True)
 
 
 def _cells(rows: pd.DataFrame) -> list[list[str]]:

@@ -24,6 +24,12 @@ SERIES_NAMES = {
     "negative_tests": "negative prøver",
     "cases_by_age": "tilfeller etter alder",
 }
+_OWN_FORECAST = Note(
+    "The forecast is fitted to this area's series alone, and differs from the area's rows in the "
+    "main report, which add up to the forecast for the whole.",
+    "Framskrivningene bygger bare på områdets egne tall. De kan avvike fra dem hovedrapporten gir "
+    "for området, der framskrivningen for helheten er fordelt på delene.",
+)
 # Repairs older than this no longer bear on the forecast.
 _RECENT = dt.timedelta(days=28)
 
@@ -38,6 +44,8 @@ def main_remarks(snapshot: Snapshot, settings: Settings) -> list[Note]:
     notes = []
     if snapshot.contents.synthetic:
         notes.append(Note("The data are synthetic.", "Alle tall er fra en syntetisk epidemi."))
+    if snapshot.contents.area:
+        notes.append(_OWN_FORECAST)
     if names := [s.name for s in present if s.history.reconstructed and not s.has_ended]:
         notes.append(
             Note(
@@ -65,10 +73,11 @@ def main_remarks(snapshot: Snapshot, settings: Settings) -> list[Note]:
                 )
             )
         elif looks_incomplete(seen, settings.forecast.holidays):
+            section = "linelist" if seen.history.source.private else seen.name
             notes.append(
                 Note(
                     f"The last days of {seen.name} in {seen.history.source.file} look incomplete. "
-                    f"If they are, raise incomplete_days under [files.{seen.name}].",
+                    f"If they are, raise incomplete_days under [files.{section}].",
                     f"De siste dagene har uventet få {name}. Skyldes det forsinket "
                     "rapportering, er framskrivningene for lave.",
                 )

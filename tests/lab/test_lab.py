@@ -27,6 +27,12 @@ def command(*arguments):
     )
 
 
+def execute(path, folder, **parameters):
+    return papermill.execute_notebook(
+        path, None, parameters, cwd=folder, progress_bar=False, execution_timeout=120
+    )
+
+
 def outputs(notebook, mime):
     shown = (o for cell in notebook.cells for o in cell.get("outputs", []))
     return [output.data[mime] for output in shown if mime in output.get("data", {})]
@@ -52,7 +58,7 @@ def test_a_copy_reproduces_the_report_after_the_input_is_overwritten(tmp_path, m
     (tmp_path / "data" / "cases.csv").write_text("overwritten")
     (tmp_path / "covidmod.toml").write_text("seed = 6\n")
     copy = tmp_path / command("lab", "--copy-only").stdout.strip()
-    again = papermill.execute_notebook(copy / "forecast.ipynb", None, cwd=copy, progress_bar=False)
+    again = execute(copy / "forecast.ipynb", copy)
     published = pd.read_csv(report / "forecasts.csv")
     assert take_tables(copy)["forecasts"]["value"].tolist() == published["value"].tolist()
     original = nbformat.read(report / "forecast.ipynb", 4)
@@ -85,14 +91,14 @@ def test_each_widget_changes_the_forecast(synthetic):
 
 def test_the_exploration_notebook_executes(tmp_path):
     path = bundled("notebooks") / "explore" / "explore.ipynb"
-    done = papermill.execute_notebook(path, None, cwd=tmp_path, progress_bar=False)
+    done = execute(path, tmp_path)
     assert outputs(done, "application/vnd.jupyter.widget-view+json")
     assert "retention" in outputs(done, "text/html")[-1]
 
 
 def test_the_papers_notebook_sets_our_figures_beside_the_published(shared_data, tmp_path):
     path, data = bundled("notebooks") / "explore" / "papers.ipynb", str(shared_data / "norway")
-    done = papermill.execute_notebook(path, None, {"data": data}, cwd=tmp_path, progress_bar=False)
+    done = execute(path, tmp_path, data=data)
     tables = "\n".join(outputs(done, "text/plain"))
     assert re.search(r"retention +0\.898 +0\.0029 +0\.89[5-9]", tables)
     assert re.search(r"covidmod +\d+\.\d .*\n +published +163", tables)
@@ -127,12 +133,12 @@ def lab_address(synthetic_report, tmp_path, monkeypatch):
 def test_jupyterlab_redraws_when_a_widget_changes(browser, lab_address):
     with browser.new_context(viewport={"width": 1300, "height": 1300}) as context:
         page = context.new_page()
-        page.set_default_timeout(180_000)
+        page.set_default_timeout(90_000)
         page.goto(lab_address)
         page.wait_for_selector(".jp-Notebook-ExecutionIndicator[data-status='idle']")
         page.get_by_role("menuitem", name="Run", exact=True).click()
         page.get_by_role("menuitem", name="Run All Cells", exact=True).click()
-        shown = page.locator(".jupyter-widgets.widget-output")
+        shown = page.locator(".jp-Notebook")
         shown.get_by_text("Samlet prognose, 27.11.2025").wait_for()
         page.get_by_label("Modell").select_option(label="CovidMod")
         shown.get_by_text("CovidMod, 27.11.2025").wait_for()

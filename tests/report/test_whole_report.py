@@ -77,7 +77,7 @@ def test_every_chart_draws_offline(browser, request, fixture, width, zone):
     size = {"width": width, "height": 900}
     with browser.new_context(viewport=size, offline=True, timezone_id=zone) as context:
         page, trouble = context.new_page(), []
-        page.set_default_timeout(240_000)
+        page.set_default_timeout(120_000)
         page.on("pageerror", lambda error: trouble.append(str(error)))
         page.on("console", lambda message: trouble.append(message.text))
         page.on("request", lambda r: r.url.startswith("http") and trouble.append(r.url))

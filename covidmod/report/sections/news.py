@@ -8,8 +8,14 @@ from covidmod import norwegian
 from covidmod.evaluation.track_record import PreviousForecast, previous_forecast
 from covidmod.models.forecast import Forecast
 from covidmod.report.blocks import Bullets
+from covidmod.report.remarks import looks_incomplete
 from covidmod.report.sections import wording
-from covidmod.report.sections.common import KEY_TARGETS, hides_recent_days, targets_of
+from covidmod.report.sections.common import (
+    KEY_TARGETS,
+    hides_recent_days,
+    targets_of,
+    with_interval,
+)
 from covidmod.report.sections.regions import rising_areas
 
 _NOUNS = {
@@ -29,7 +35,7 @@ def news(forecast: Forecast) -> Bullets:
     paths = forecast.headline
     sentences = [_situation(forecast, target) for target in targets_of(paths)]
     rising = rising_areas(forecast.snapshot, forecast.settings)
-    if len(sentences) + bool(rising) < 3:
+    if len(sentences) + bool(rising) < 2:
         weeks = paths.at("cases_7d", 0), paths.at("cases_7d", _TWO_WEEKS)
         sentences.append(wording.growth(*weeks, _TWO_WEEKS))
     revision = _revision(forecast, previous_forecast(forecast.snapshot, forecast.settings))
@@ -44,6 +50,12 @@ def _situation(forecast: Forecast, target: str) -> str:
         return f"For {_NOUNS[target][1]} er de siste tallene små og vises ikke; {ahead}."
     amount = wording.amount(now, *_NOUNS[target])
     compared = wording.comparison(float(now.mean()), before)
+    if looks_incomplete(forecast.snapshot.observed(target), forecast.settings.forecast.holidays):
+        later = with_interval(paths.at(key, _TWO_WEEKS))
+        return (
+            f"Siste uke var det {amount}, {compared}, men de siste dagene ser ufullstendige ut, så "
+            f"både det tallet og framskrivningen på {later} om to uker kan være for lave."
+        )
     if target != "beds":
         return f"Siste uke var det {amount}, {compared}, og {ahead}."
 

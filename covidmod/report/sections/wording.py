@@ -53,7 +53,7 @@ def outlook(now: Floats, later: Floats) -> str:
     for verb, sign in (("stige", 1), ("synke", -1)):
         chance = np.mean(sign * (later - now) > 0)
         if chance >= 0.7 and sign * (mean - now.mean()) > _SAME * now.mean():
-            how_sure = "svært sannsynlig" if chance >= 0.9 else "trolig"
+            how_sure = "svært sannsynlig" if chance >= 0.95 else "trolig"
             return f"tallet vil {how_sure} {verb}, til rundt {value} om to uker"
     if np.mean(np.abs(later - now) <= _STEADY * now) >= 0.6:
         return f"tallet ventes å endre seg lite, til rundt {value} om to uker"

@@ -90,3 +90,5 @@ def test_last_days_that_look_incomplete_are_warned_of():
     assert main_remarks(archive_of(cases=cases).as_of(), Settings()) == []
     (note,) = main_remarks(archive_of(cases=[*cases, 130, 50]).as_of(), Settings())
     assert "look incomplete" in note.english and "incomplete_days" in note.english
+    made = covidmod.forecast(archive_of(cases=[*cases, 130, 50]).as_of(), models=["baseline"])
+    assert "kan være for lave" in news(made).items[0]
