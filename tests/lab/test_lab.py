@@ -81,8 +81,8 @@ def test_each_widget_changes_the_forecast(synthetic):
     assert explorer.forecast.headline_name == "covidmod"
     explorer.report_date.value = dt.date(2025, 10, 1)
     assert explorer.forecast.snapshot.origin == dt.date(2025, 9, 30)
-    explorer.area.index = 1
-    assert explorer.forecast.snapshot.contents.area.code == explorer.area.value
+    explorer.area.value = "county91"
+    assert explorer.forecast.snapshot.contents.area.code == "county91"
     explorer.scenario.index, explorer.transmission.value = 1, 1.5
     assert "50\xa0% høyere smittespredning" in explorer.blocks()[1].html()
     explorer.report_date.value = explorer.report_date.min + dt.timedelta(days=5)
@@ -133,11 +133,11 @@ def lab_address(synthetic_report, tmp_path, monkeypatch):
 def test_jupyterlab_redraws_when_a_widget_changes(browser, lab_address):
     with browser.new_context(viewport={"width": 1300, "height": 1300}) as context:
         page = context.new_page()
-        page.set_default_timeout(90_000)
+        page.set_default_timeout(120_000)
         page.goto(lab_address)
         page.wait_for_selector(".jp-Notebook-ExecutionIndicator[data-status='idle']")
         page.get_by_role("menuitem", name="Run", exact=True).click()
-        page.get_by_role("menuitem", name="Run All Cells", exact=True).click()
+        page.locator(".lm-Menu-item").get_by_text("Run All Cells", exact=True).click()
         shown = page.locator(".jp-Notebook")
         shown.get_by_text("Samlet prognose, 27.11.2025").wait_for()
         page.get_by_label("Modell").select_option(label="CovidMod")

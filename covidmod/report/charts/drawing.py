@@ -47,6 +47,9 @@ class _Drawing:
 
     def chart(self) -> alt.LayerChart:
         layers = [layer for mark in self.panel.marks for layer in self._layers(mark)]
+        empty = {f"v{i}" for i in self.frame.columns[self.frame.isna().all()]}
+        if len(empty) < self.frame.shape[1]:
+            layers = [layer for layer in layers if layer["encoding"]["y"].get("field") not in empty]
         # Said once, on the first layer of data: Vega-Lite is slow to merge repeated scales.
         x, y = self._x_channel(), self._y_channel()
         first = next(layer["encoding"] for layer in layers if "data" not in layer)
@@ -95,7 +98,7 @@ class _Drawing:
         # Ticks are never closer than the labels can tell apart: a day, or a month.
         most = max(days / (1 if days <= 240 else 31), 1)
         axis["tickCount"] = min(round(most), 9)
-        scale = {"type": "utc", "domain": domain}
+        scale = {"type": "utc", "domainMin": domain[0], "domainMax": domain[1]}
         return {"field": "x", "type": "temporal", "axis": axis, "scale": scale}
 
     def _y_channel(self) -> Spec:

@@ -44,7 +44,8 @@ def _unbroken(text: object) -> str:
 
 
 def _content(tokens: list[dict[str, Any]]) -> str:
-    return "[" + "".join(f"#({_expression(token)});" for token in tokens) + "]"
+    shown = (token for token in tokens if token["type"] != "blank_line")
+    return "[" + "".join(f"#({_expression(token)});" for token in shown) + "]"
 
 
 def _expression(token: dict[str, Any]) -> str:
