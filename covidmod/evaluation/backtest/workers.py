@@ -130,7 +130,7 @@ def _cluster(job: Job, scheduler: str) -> Iterator[list[Worker]]:
         from distributed import Client, KilledWorker
     except ImportError as error:
         raise InputError(
-            "--scheduler needs Dask. Install it with: pip install 'covidmod[cluster]'"
+            '--scheduler needs Dask. In covidmod\'s folder, run: pip install ".[cluster]"'
         ) from error
     try:
         client = Client(scheduler, timeout=_SECONDS_TO_CONNECT, set_as_default=False)

@@ -5,6 +5,7 @@ import pandas as pd
 from covidmod import norwegian
 from covidmod.models.ensemble.model import EnsembleFit
 from covidmod.models.forecast import Forecast
+from covidmod.models.registry import HEADLINE, MODELS
 from covidmod.report.blocks import Figure, Table
 from covidmod.report.charts import Band, Line, Mark, Panel, palette
 from covidmod.report.sections import common
@@ -45,8 +46,9 @@ def side_by_side(forecast: Forecast) -> Figure | None:
             Line(observed.iloc[-21:].dropna(), "Registrert", colour, width=2.5),
             Band(lead["lower_90"], lead["upper_90"], common.INTERVAL_90, colour),
         ]
-        for i, name in enumerate(others):
-            if name in ahead:
+        # A model keeps its colour from report to report.
+        for i, name in enumerate(name for name in MODELS if name != HEADLINE):
+            if name in ahead and name in others:
                 label, style = common.model_label(name, settings), palette.group_style(i)
                 marks.append(Line(ahead[name]["mean"], label, *style, width=1.3))
         label = common.model_label(forecast.headline_name, settings)

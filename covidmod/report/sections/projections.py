@@ -103,11 +103,11 @@ def cumulative_cases(forecast: Forecast) -> Figure | None:
             summarise(totals, paths.dates[later]), palette.CASES, "Anslag og framskrivning"
         ),
     ]
+    coming = common.with_interval(paths["cases"][:, PAST_DAYS:].sum(axis=1))
     return Figure(
         "framskrivning_kumulativt",
-        f"Samlet antall tilfeller siden {norwegian.date(observed.index[0])}. Om tre uker ventes "
-        f"{common.with_interval(totals[:, -1])}, med 90 %-intervall i parentes. Aksen begynner "
-        "ikke på null.",
+        f"Samlet antall tilfeller siden {norwegian.date(observed.index[0])}. De neste tre ukene "
+        f"ventes {coming} nye, med 90 %-intervall i parentes. Aksen begynner ikke på null.",
         [Panel(marks, y="Tilfeller i alt", zero=False, height=160)],
     )
 

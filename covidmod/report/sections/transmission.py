@@ -8,7 +8,7 @@ from covidmod.models.forecast import Forecast
 from covidmod.models.paths import PAST_DAYS, summarise
 from covidmod.models.reproduction import reproduction_number
 from covidmod.models.structural.critical import critical_number, critical_number_refitted
-from covidmod.models.structural.policy import PolicyFit
+from covidmod.models.structural.policy import POLICY_DELAY, PolicyFit
 from covidmod.report.blocks import Figure, Text
 from covidmod.report.charts import Band, Level, Line, Mark, Panel, palette
 from covidmod.report.sections import common
@@ -95,7 +95,8 @@ def policy_function(forecast: Forecast) -> Figure | None:
         return None
     beds = common.settled(forecast.snapshot, forecast.settings, "beds").dropna()
     threshold = Level(fit.shape[1], "Anslått terskel", palette.INK)
-    policy = fit.policy().reindex(beds.index)
+    # G would give away a suppressed count, so it is drawn only where its beds are.
+    policy = fit.policy().reindex(beds.index + pd.Timedelta(days=POLICY_DELAY)).dropna()
     effect = fit.coefficients().set_index("term").loc["feedback:policy"]
     if effect["estimate"] < -1.645 * effect["std_error"]:
         finding = "Når G har vært høy, har smitten spredt seg saktere."
@@ -115,7 +116,7 @@ def policy_function(forecast: Forecast) -> Figure | None:
         "tiltaksfunksjon",
         "Inneliggende pasienter og tiltaksfunksjonen G i CovidMod-STR. G går fra 0 mot 1 når "
         f"antallet passerer en terskel, anslått til {norwegian.rounded(fit.shape[1])} pasienter. "
-        + finding,
+        f"{finding} Terskelen er usikker, og kan flytte seg mye fra rapport til rapport.",
         panels,
     )
 

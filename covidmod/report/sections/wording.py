@@ -55,7 +55,7 @@ def outlook(now: Floats, later: Floats) -> str:
         if chance >= 0.7 and sign * (mean - now.mean()) > _SAME * now.mean():
             how_sure = "svært sannsynlig" if chance >= 0.95 else "trolig"
             return f"tallet vil {how_sure} {verb}, til rundt {value} om to uker"
-    if np.mean(np.abs(later - now) <= _STEADY * now) >= 0.6:
+    if np.mean(np.abs(later - now) <= _STEADY * now) >= 0.8:
         return f"tallet ventes å endre seg lite, til rundt {value} om to uker"
     return f"om to uker ventes rundt {value}, men retningen er usikker"
 

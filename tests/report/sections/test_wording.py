@@ -31,6 +31,7 @@ def test_comparison(now, before, expected):
         (100, around(130, 0.3), "trolig stige"),
         (100, around(50, 0.2), "svært sannsynlig synke"),
         (100, around(100, 0.1), "endre seg lite"),
+        (100, around(105, 0.25), "retningen er usikker"),
         (100, around(95, 0.6), "retningen er usikker"),
         (1, around(1, 0.8), "holde seg lavt"),
         (0, np.zeros(1000), "ventes ingen"),
