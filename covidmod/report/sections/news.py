@@ -45,17 +45,11 @@ def news(forecast: Forecast) -> Bullets:
 def _situation(forecast: Forecast, target: str) -> str:
     paths, key = forecast.headline, KEY_TARGETS[target]
     now, before = paths.at(key, 0), float(paths.at(key, -7).mean())
-    ahead = wording.outlook(now, paths.at(key, _TWO_WEEKS))
+    ahead = _outlook(forecast, target)
     if hides_recent_days(forecast.snapshot, forecast.settings, target):
         return f"For {_NOUNS[target][1]} er de siste tallene små og vises ikke; {ahead}."
     amount = wording.amount(now, *_NOUNS[target])
     compared = wording.comparison(float(now.mean()), before)
-    if looks_incomplete(forecast.snapshot.observed(target), forecast.settings.forecast.holidays):
-        later = with_interval(paths.at(key, _TWO_WEEKS))
-        return (
-            f"Siste uke var det {amount}, {compared}, men de siste dagene ser ufullstendige ut, så "
-            f"både det tallet og framskrivningen på {later} om to uker kan være for lave."
-        )
     if target != "beds":
         return f"Siste uke var det {amount}, {compared}, og {ahead}."
 
@@ -76,6 +70,19 @@ def _situation(forecast: Forecast, target: str) -> str:
             f"senger i løpet av tre uker er {wording.chance(passed)}"
         )
     return sentence + "."
+
+
+def _outlook(forecast: Forecast, target: str) -> str:
+    """No direction is claimed from days that look incomplete, in this series or one it follows."""
+    snapshot, paths, key = forecast.snapshot, forecast.headline, KEY_TARGETS[target]
+    targets, later = targets_of(paths), paths.at(key, _TWO_WEEKS)
+    for name in targets[: targets.index(target) + 1]:
+        if looks_incomplete(snapshot.observed(name), forecast.settings.forecast.holidays):
+            return (
+                f"framskrivningen på {with_interval(later)} om to uker kan være for lav, siden de "
+                f"siste tallene for {_NOUNS[name][1]} ser ufullstendige ut"
+            )
+    return wording.outlook(paths.at(key, 0), later)
 
 
 def _revision(forecast: Forecast, previous: PreviousForecast | None) -> str:

@@ -90,5 +90,8 @@ def test_last_days_that_look_incomplete_are_warned_of():
     assert main_remarks(archive_of(cases=cases).as_of(), Settings()) == []
     (note,) = main_remarks(archive_of(cases=[*cases, 130, 50]).as_of(), Settings())
     assert "look incomplete" in note.english and "incomplete_days" in note.english
-    made = covidmod.forecast(archive_of(cases=[*cases, 130, 50]).as_of(), models=["baseline"])
-    assert "kan være for lave" in news(made).items[0]
+    archive = archive_of(cases=[*cases, 130, 50], admissions=[20] * 82)
+    on_cases, on_admissions, *_ = news(
+        covidmod.forecast(archive.as_of(), models=["baseline"])
+    ).items
+    assert "kan være for lav" in on_cases and "kan være for lav" in on_admissions
