@@ -101,12 +101,14 @@ class LineList:
         count = rows["count"].to_numpy(float)
         places, place = [UNKNOWN], np.zeros(len(rows), dtype=np.int8)
         if "location" in rows:
-            places, place = list(rows["location"].cat.categories), rows["location"].cat.codes.values
+            places = list(rows["location"].cat.categories)
+            place = rows["location"].cat.codes.to_numpy()
 
         def per_day(day: Ints) -> Floats:
             seen = np.flatnonzero(day <= days[-1])
             cell = place[seen].astype(np.int64) * len(days) + np.maximum(day[seen] - days[0], 0)
-            return np.bincount(cell, count[seen], len(places) * len(days)).reshape(len(places), -1)
+            sums = np.bincount(cell, count[seen], len(places) * len(days))
+            return sums.astype(float).reshape(len(places), -1)
 
         series = {"cases": per_day(tested)}
         if "admission_date" in rows:

@@ -55,7 +55,7 @@ def complete(seen: Observed, registered: Observed | None, holidays: str) -> Comp
 
     week_before = _on(seen, days[:, -1:] - np.arange(7, 0, -1))
     values: list[float] = []
-    errors = []
+    errors: list[Floats] = []
     for delay in range(SETTLED_AFTER, -1, -1):
         truth = outcome[:, delay]
         if delay > _POOLED_DELAYS:

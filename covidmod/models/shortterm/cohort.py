@@ -82,7 +82,13 @@ def cohort_of(linelist: LineList, days: int) -> Cohort:
     patient = dates.get("admission_date", np.full(len(count), shape[1])) < shape[1]
     days_of_patients = {name: day[patient] for name, day in dates.items()}
     return Cohort(
-        first, strata, tests, all_tests, stratum[patient], count[patient], days_of_patients
+        first,
+        strata,
+        tests,
+        all_tests.astype(float),
+        stratum[patient],
+        count[patient],
+        days_of_patients,
     )
 
 
@@ -108,7 +114,9 @@ def _strata(variables: pd.DataFrame, count: Floats) -> tuple[pd.DataFrame, Ints]
         key = key * len(column.cat.categories) + column.cat.codes.to_numpy()
     _, example, stratum = np.unique(key, return_index=True, return_inverse=True)
     strata = variables.iloc[example].reset_index(drop=True)
-    return strata.assign(**{c: strata[c].cat.remove_unused_categories() for c in strata}), stratum
+    return strata.assign(
+        **{c: strata[c].cat.remove_unused_categories() for c in map(str, strata)}
+    ), stratum
 
 
 def _common_only(labels: pd.Series, count: Floats) -> pd.Series:

@@ -88,5 +88,5 @@ def _newton(
         share = _LARGEST_STEP / max(size, _LARGEST_STEP)
         values, predictor = values + share * step, predictor + share * change
         if size < _SMALL_STEP:
-            return Estimate(values, np.linalg.inv(information))
+            return Estimate(values, np.linalg.inv(information).astype(float))
     raise ArithmeticError("A regression on the line list did not converge.")

@@ -96,10 +96,12 @@ class PdfReportExporter(_ReportExporter):
         self, nb: NotebookNode, resources: dict[str, Any] | None = None, **kw: Any
     ) -> tuple[bytes, dict[str, Any]]:
         source, resources = super().from_notebook_node(nb, resources, **kw)
+        # Its stubs want the source and the root to be of one type.
+        root: Any = self.root
         try:
-            pdf = typst.compile(  # type: ignore[misc]  # Its stubs want source and root alike.
+            pdf = typst.compile(
                 source.encode(),
-                root=self.root,
+                root=root,
                 font_paths=typst.Fonts(include_system_fonts=False, font_paths=[FONT_FOLDER]),
             )
         except typst.TypstError as error:
