@@ -99,14 +99,14 @@ class LineList:
         tested = day_numbers(rows["test_date"])
         days = np.arange(tested.min(), tested.max() + 1)
         count = rows["count"].to_numpy(float)
-        places, place = [UNKNOWN], np.zeros(len(rows), dtype=np.int8)
+        places, place = [UNKNOWN], np.zeros(len(rows), dtype=np.int64)
         if "location" in rows:
             places = list(rows["location"].cat.categories)
-            place = rows["location"].cat.codes.to_numpy()
+            place = rows["location"].cat.codes.to_numpy().astype(np.int64)
 
         def per_day(day: Ints) -> Floats:
             seen = np.flatnonzero(day <= days[-1])
-            cell = place[seen].astype(np.int64) * len(days) + np.maximum(day[seen] - days[0], 0)
+            cell = place[seen] * len(days) + np.maximum(day[seen] - days[0], 0)
             sums = np.bincount(cell, count[seen], len(places) * len(days))
             return sums.astype(float).reshape(len(places), -1)
 
