@@ -26,11 +26,11 @@ def main() -> None:
         rows = []
         for day in archive.report_dates(first, last):
             snapshot, truth = archive.as_of(day), final.as_of(day).series("cases").to_numpy()[-3:]
-            made = nowcast(snapshot)
-            lower, upper = np.quantile(made.draw(1000, rng)[:, -3:], [0.05, 0.95], axis=0).round()
+            paths = nowcast(snapshot).draw(1000, rng)[:, -3:]
+            lower, upper = np.quantile(paths, [0.05, 0.95], axis=0).round()
             published = snapshot.series("cases").fillna(0).to_numpy()[-3:]
             covered = (lower <= truth) & (truth <= upper)
-            rows.append([(truth - published) ** 2, (truth - made.values[-3:]) ** 2, covered])
+            rows.append([(truth - published) ** 2, (truth - paths.mean(axis=0)) ** 2, covered])
         raw, ours, coverage = np.mean(rows, axis=0)[:, ::-1]
         cells = [" / ".join(f"{x:.0f}" for x in xs) for xs in (raw**0.5, ours**0.5, 100 * coverage)]
         print(f"| {first} to {last} ({len(rows)}) | {' | '.join(cells)}% |")

@@ -25,6 +25,8 @@ _VOTES = np.array([1, 0.5, 0.5, 1])
 _NOISY_BELOW = 100
 _FEWEST_EXAMPLES = 3
 _NEGLIGIBLE_ERROR = 0.002
+# Falls in a count that are rarer than this are not allowed for.
+_RARE_FALL = 0.02
 _GRID = np.linspace(-1, 1, 41)
 
 
@@ -36,6 +38,8 @@ class Completion:
     values: Floats
     # The method's own errors on log(1 + count): one row per earlier version, one column per day.
     errors: Floats
+    # The least that each day can turn out: what is reported, unless counts are often withdrawn.
+    least: Floats
 
 
 def complete(seen: Observed, registered: Observed | None, holidays: str) -> Completion:
@@ -56,6 +60,7 @@ def complete(seen: Observed, registered: Observed | None, holidays: str) -> Comp
     week_before = _on(seen, days[:, -1:] - np.arange(7, 0, -1))
     values: list[float] = []
     errors: list[Floats] = []
+    least: list[float] = []
     for delay in range(SETTLED_AFTER, -1, -1):
         truth = outcome[:, delay]
         if delay > _POOLED_DELAYS:
@@ -64,7 +69,7 @@ def complete(seen: Observed, registered: Observed | None, holidays: str) -> Comp
         if np.isnan(reported[-1, delay]) or examples < _FEWEST_EXAMPLES:
             if delay <= _POOLED_DELAYS:
                 break
-            values, errors = [], []
+            values, errors, least = [], [], []
             week_before = np.column_stack([week_before[:, 1:], reported[:, delay]])
             continue
         signals = [reported[:, delay]]
@@ -76,7 +81,8 @@ def complete(seen: Observed, registered: Observed | None, holidays: str) -> Comp
         expected, error = _estimate(np.array(signals), truth, recency * alike, recency[-1])
         week_before = np.column_stack([week_before[:, 1:], expected])
         if values or np.sqrt(np.nanmean(error**2)) > _NEGLIGIBLE_ERROR:
-            values.append(expected[-1])
+            least.append(_least(reported[:, delay], truth))
+            values.append(max(expected[-1], least[-1]))
             errors.append(error)
     else:
         delay = -1
@@ -84,7 +90,13 @@ def complete(seen: Observed, registered: Observed | None, holidays: str) -> Comp
     table = np.column_stack(errors) if errors else np.zeros((1, 0))
     whole = table[~np.isnan(table).any(axis=1)]
     table = whole if len(whole) >= _FEWEST_EXAMPLES else np.nan_to_num(table)
-    return Completion(int(versions[-1]) - delay - 1, np.array(values), table)
+    return Completion(int(versions[-1]) - delay - 1, np.array(values), table, np.array(least))
+
+
+def _least(reported: Floats, truth: Floats) -> float:
+    known = ~np.isnan(truth + reported)
+    kept = np.sort((1 + truth[known]) / (1 + reported[known]))
+    return float(reported[-1] * min(kept[int(_RARE_FALL * len(kept))], 1))
 
 
 def _estimate(

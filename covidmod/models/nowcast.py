@@ -25,6 +25,8 @@ class Nowcast:
     # Earlier errors on log(1 + count), by row: for the incomplete days, and for the unknown ones.
     incomplete_errors: Floats
     unknown_errors: Floats
+    # The least that each of the estimated days can turn out.
+    least: Floats
 
     @property
     def unknown_days(self) -> int:
@@ -43,7 +45,8 @@ class Nowcast:
         """Paths × PAST_DAYS: the days up to the origin as they may turn out.
 
         Each path repeats one earlier occasion's errors, upwards or downwards, so that neighbouring
-        days err together as they really do. The mean of the paths is ``values``.
+        days err together as they really do. The paths are centred on ``values``, and then those
+        below ``least`` are raised to it.
         """
         recent = self.values[-PAST_DAYS:]
         drawn = np.tile(np.pad(recent, (PAST_DAYS - len(recent), 0), "edge"), (paths, 1))
@@ -54,7 +57,8 @@ class Nowcast:
             expected = recent[-days:]
             spread = np.maximum(np.expm1(np.log1p(expected) + np.hstack(errors)[:, -days:]), 0)
             mean = spread.mean(axis=0)
-            drawn[:, -days:] = spread * expected / np.where(mean > 0, mean, 1)
+            spread *= expected / np.where(mean > 0, mean, 1)
+            drawn[:, -days:] = np.maximum(spread, self.least[-days:])
         return drawn
 
 
@@ -71,6 +75,7 @@ def _nowcast(snapshot: Snapshot, target: str, location: str, holidays: str) -> N
     values = interpolate(seen.values[: len(seen.values) - seen.unknown_days]).copy()
     is_count = target in DAILY_COUNTS
     incomplete_errors = unknown_errors = np.zeros((1, 0))
+    least = np.zeros(0)
 
     if is_count and seen.has_versions:
         helps = (target, location) == ("cases", TOTAL) and snapshot.has("registered")
@@ -78,7 +83,7 @@ def _nowcast(snapshot: Snapshot, target: str, location: str, holidays: str) -> N
         values = values[: max(completion.last + 1 - seen.first, 1)]
         if len(completion.values):
             values[-len(completion.values) :] = completion.values
-            incomplete_errors = completion.errors
+            incomplete_errors, least = completion.errors, completion.least
 
     if unknown := len(seen.values) - len(values):
         ahead, unknown_errors = bridge(
@@ -86,7 +91,8 @@ def _nowcast(snapshot: Snapshot, target: str, location: str, holidays: str) -> N
         )
         values = np.concatenate([values, ahead])
     values.flags.writeable = False
-    return Nowcast(seen.first, values, incomplete_errors, unknown_errors)
+    least = np.append(least, np.zeros(unknown))
+    return Nowcast(seen.first, values, incomplete_errors, unknown_errors, least)
 
 
 def _resample(errors: Floats, paths: int, rng: np.random.Generator) -> Floats:

@@ -13,12 +13,10 @@ def errors_and_coverage(archive, days):
     first, final = archive.contents.histories["cases", "total"].newest
     errors, covered = [], []
     for day in days:
-        made = nowcast(archive.as_of(day))
+        paths = nowcast(archive.as_of(day)).draw(400, np.random.default_rng(1))[:, -3:]
         truth = final[: day_number(day) - first][-3:]
-        lower, upper = np.quantile(
-            made.draw(400, np.random.default_rng(1))[:, -3:], [0.05, 0.95], 0
-        )
-        errors.append(truth - made.values[-3:])
+        lower, upper = np.quantile(paths, [0.05, 0.95], 0)
+        errors.append(truth - paths.mean(axis=0))
         covered.append((lower - 0.5 <= truth) & (truth <= upper + 0.5))
     return np.sqrt(np.mean(np.square(errors), axis=0))[::-1], np.mean(covered, axis=0)
 
@@ -47,6 +45,22 @@ def test_completeness_is_learned_by_weekday():
     for day in range(first + 84, first + 91):
         made = nowcast(archive.as_of(date_of(day)), holidays="")
         assert made.values[-1] == pytest.approx(1000, rel=0.03)
+
+
+@pytest.mark.parametrize(("lowest", "highest", "may_fall"), [(0.7, 1, False), (0.8, 1.2, True)])
+def test_a_day_ends_below_its_report_only_where_earlier_days_did(lowest, highest, may_fall):
+    rng, days = np.random.default_rng(1), day_number("2023-01-02") + np.arange(100)
+    early = (1000 * rng.uniform(lowest, highest, 100)).round()
+    early[-1] = 1000
+    history = History.of(
+        [*days, *days],
+        [*early, *[1000] * 100],
+        Source("cases.csv"),
+        published=[*days + 1, *days + 2],
+    )
+    snapshot = Archive(Contents({("cases", "total"): history})).as_of(date_of(days[-1] + 1))
+    paths = nowcast(snapshot, holidays="").draw(1000, rng)[:, -1]
+    assert (paths.min() < 1000) == may_fall
 
 
 def test_complete_data_are_left_alone():
