@@ -58,7 +58,7 @@ def test_the_parts_of_a_hidden_parent_are_hidden():
     np.testing.assert_array_equal(shown, [NAN, NAN, 30, NAN, NAN])
 
 
-@settings(deadline=None, max_examples=60)
+@settings(max_examples=60)
 @given(arrays(int, (7, 4), elements=st.integers(0, 14)))
 def test_a_group_is_shown_for_a_whole_block_or_not_at_all(counts):
     hidden = suppress(pd.DataFrame(counts), 5, blocks=[0] * 7).isna().to_numpy()

@@ -133,7 +133,7 @@ def test_a_password_is_never_echoed(load, line):
     assert "hemmelig" not in "".join(traceback.format_exception(caught.value, limit=0))
 
 
-@examples(derandomize=True, deadline=None, database=None, max_examples=200)
+@examples(max_examples=200)
 @given(st.sampled_from(ENCODINGS), st.integers(0, 300), st.integers(0, 9), st.binary(max_size=4))
 def test_damaged_bytes_give_settings_or_a_clear_error(encoding, start, length, replacement):
     content = bytearray(TEXT.encode(encoding))

@@ -105,7 +105,7 @@ def test_a_snapshot_does_not_see_the_catch_up_day_that_follows_it():
     assert archive.as_of("2023-01-24").series("cases").iloc[-3:].sum() == pytest.approx(600)
 
 
-@settings(max_examples=150, deadline=None)
+@settings(max_examples=150)
 @given(st.lists(st.sampled_from([0, 0, 0, 1, 12, 90, 4000, NAN]), max_size=60))
 def test_spreading_keeps_the_total_and_makes_nothing_negative(counts):
     counts = np.array([*counts, 5000], dtype=float)

@@ -98,10 +98,9 @@ any_form = st.builds(
     headings=st.sampled_from(list(forms.HEADINGS)),
     **dict.fromkeys(["sep_line", "title", "empty_rows", "total", "reverse"], st.booleans()),
 )
-seeded = settings(derandomize=True, deadline=None, database=None, max_examples=200)
 
 
-@seeded
+@settings(max_examples=200)
 @given(
     any_form,
     st.dates(D(1990, 1, 1), D(2060, 1, 1)),
@@ -114,7 +113,7 @@ def test_a_table_reads_back_the_same_in_any_form(form, start, values):
     assert (first, read.tolist()) == (day_number(start), values)
 
 
-@settings(seeded, max_examples=500)
+@settings(max_examples=500)
 @given(
     st.sampled_from(list(TABLES)),
     st.sampled_from(["utf-8", "utf-16", "gzip", "xlsx", "parquet", "norwegian excel"]),
