@@ -1,6 +1,5 @@
 """Who gets which report, from the settings and the recipients' file."""
 
-import codecs
 import re
 from collections.abc import Iterator
 from email.headerregistry import Address
@@ -8,6 +7,7 @@ from pathlib import Path
 
 from covidmod.config.operation import MailSettings
 from covidmod.data.locations import TOTAL
+from covidmod.decoding import decode
 from covidmod.errors import InputError
 from covidmod.mail.addresses import parse_address
 from covidmod.published import PublishedReport
@@ -62,16 +62,11 @@ def _read_entries(path: Path) -> Iterator[tuple[str, str, str]]:
 
 
 def _read_text(path: Path) -> str:
-    """The text as any editor saves it: UTF-8, UTF-16 or Windows-1252."""
     try:
-        raw = path.read_bytes()
+        return decode(path.read_bytes())
     except OSError as error:
         raise InputError(
             f"{path} cannot be read: {error.strerror}. Check [mail] recipients_file."
         ) from error
-    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return raw.decode("utf-16", errors="replace")
-    try:
-        return raw.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return raw.decode("cp1252", errors="replace")
+    except UnicodeError:
+        raise InputError(f"{path} is damaged. Save it again as plain text in UTF-8.") from None
