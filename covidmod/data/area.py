@@ -11,6 +11,8 @@ from covidmod.data.archive import Archive
 from covidmod.data.contents import Contents
 from covidmod.data.hierarchy import Locations, ancestors, location_of
 from covidmod.data.locations import TOTAL, Location
+from covidmod.data.sources.findings import Findings
+from covidmod.data.sources.sums import with_main_area
 from covidmod.errors import InputError
 
 _LONGEST_SLUG = 40
@@ -19,19 +21,27 @@ _LETTERS = str.maketrans({"æ": "ae", "ø": "o", "đ": "d", "ŋ": "n", "ŧ": "t"
 
 
 def focus(archive: Archive, name_or_code: str) -> Archive:
-    """The archive of one area and those within it. The area becomes ``total``."""
+    """The archive of one area and those within it. The area becomes ``total``.
+
+    A health region also holds the counties that it serves, and is their sum where it has no series.
+    """
     contents = archive.contents
     area = _find(name_or_code, contents)
     inside = {
         code: replace(place, parent=TOTAL) if place.parent == area.code else place
         for code, place in contents.locations.items()
-        if area.code in ancestors(code, contents.locations)
+        if code in area.serves
+        or not {area.code, *area.serves}.isdisjoint(ancestors(code, contents.locations))
     }
     histories = {
         (name, TOTAL if code == area.code else code): history
         for (name, code), history in contents.histories.items()
         if name != "cases_by_age" and (code == area.code or code in inside)
     }
+    if area.serves:
+        histories = with_main_area(histories, inside, Findings())
+        people = [location_of(code, inside).population or 0 for code in area.serves]
+        area = replace(area, population=area.population or (sum(people) if all(people) else None))
     return Archive(
         replace(
             contents,
@@ -41,6 +51,13 @@ def focus(archive: Archive, name_or_code: str) -> Archive:
             area=area,
         )
     )
+
+
+def areas_with_cases(contents: Contents) -> list[Location]:
+    """Those that can have a report of their own."""
+    codes = {code for name, code in contents.histories if name == "cases"} - {TOTAL}
+    codes |= {p.code for p in contents.locations.values() if p.serves and codes >= {*p.serves}}
+    return [location_of(code, contents.locations) for code in sorted(codes)]
 
 
 def settings_for(area: Location, settings: Settings) -> Settings:
@@ -68,7 +85,7 @@ def slug(location: Location, locations: Locations) -> str:
 
 def _find(name_or_code: str, contents: Contents) -> Location:
     """The area with cases that is meant. A code goes before a name, and a whole before a part."""
-    with_cases = {code for name, code in contents.histories if name == "cases"} - {TOTAL}
+    with_cases = {place.code for place in areas_with_cases(contents)}
     codes = sorted({*contents.locations, *with_cases} - {TOTAL})
     places = [location_of(code, contents.locations) for code in codes]
     wanted = _folded(name_or_code)
@@ -89,6 +106,8 @@ def _find(name_or_code: str, contents: Contents) -> Location:
         raise InputError(f"--location {name_or_code!r} fits several areas. Give a code: {choices}.")
     choices = _choices(wanted, [place for place in places if place.code in with_cases])
     if found:
+        if found[0].parent in with_cases:
+            choices = f"It is part of {location_of(found[0].parent, contents.locations).name}."
         codes_wanted = " or ".join(place.code for place in found)
         raise InputError(
             f"The input has no daily cases for {found[0].name}, and a report needs them. Add rows "

@@ -105,7 +105,8 @@ def sum_of(parts: Sequence[History], *, is_level: bool = False) -> History:
     # An incomplete row is kept only to take back an earlier version's sum.
     kept = complete.groupby("day").cummax().to_numpy()
     values = sums["value"].round(6).where(complete)
-    return History.of(days[kept], values[kept], source, published[kept])
+    total = History.of(days[kept], values[kept], source, published[kept])
+    return replace(total, reconstructed=any(part.reconstructed for part in parts))
 
 
 def _begun(parts: Sequence[History], days: Ints, published: Ints) -> Ints:

@@ -17,3 +17,5 @@ class Location:
     population: float | None = None
     parent: str = TOTAL
     kind: str = "area"
+    # The codes of the counties whose people a health region's hospitals serve.
+    serves: tuple[str, ...] = ()

@@ -13,8 +13,7 @@ from IPython.display import display
 from covidmod.api import plot
 from covidmod.config import Scenario, Settings
 from covidmod.data.archive import Archive
-from covidmod.data.area import focus, settings_for
-from covidmod.data.hierarchy import location_of
+from covidmod.data.area import areas_with_cases, focus, settings_for
 from covidmod.data.locations import TOTAL
 from covidmod.errors import CovidmodError
 from covidmod.models.forecast import Forecast, forecast
@@ -36,7 +35,7 @@ class Explorer:
         self.forecast: Forecast | None = None
         newest = archive.as_of()
         first = newest.series("cases").index[0].date()
-        areas = [location_of(code, newest.locations) for code in newest.places("cases")]
+        areas = areas_with_cases(newest.contents)
         self.report_date = widgets.DatePicker(
             value=newest.report_date, min=first, max=newest.report_date, description="Rapportdato"
         )

@@ -126,7 +126,10 @@ def _contents(folder: Path, stored: dict[str, Any], settings: Settings) -> Conte
     with pq.ParquetFile(folder / FOLDER / "series.parquet") as file:
         table = file.read()
     days, published, values = (table[name].to_numpy() for name in _COLUMNS)
-    locations = {code: Location(**place) for code, place in stored["locations"].items()}
+    locations = {
+        code: Location(**place | {"serves": tuple(place["serves"])})
+        for code, place in stored["locations"].items()
+    }
     linelist = _linelist(stored, settings, locations)
     counted = {}
     if linelist and any(series["rows"] is None for series in stored["series"]):

@@ -3,6 +3,7 @@ import re
 import pytest
 
 from covidmod.config import Scenario, Settings
+from covidmod.data.archive import Archive
 from covidmod.data.area import focus, settings_for, slug
 from covidmod.data.locations import Location
 from covidmod.errors import InputError
@@ -73,6 +74,36 @@ def test_no_national_series_or_person_is_left_in_an_area(synthetic):
     assert {name for name, _ in contents.histories} == {"cases"}
     assert set(contents.linelist.rows["location"]) <= {"county91", *contents.locations}
     assert contents.synthetic
+
+
+def test_a_health_region_has_its_own_beds_and_its_counties_cases(norway):
+    whole = norway.as_of("2022-01-28")
+    region = focus(norway, "Helse Vest").as_of("2022-01-28")
+    counties = ["county11", "county46"]
+    assert region.places("cases") == counties
+    cases = sum(whole.series("cases", county) for county in counties)
+    assert region.series("cases").tail(90).equals(cases.tail(90))
+    assert region.series("beds").equals(whole.series("beds", "Vest"))
+    assert region.contents.area.population == sum(whole.locations[c].population for c in counties)
+    assert "Helse Førde HF" in region.places("beds")
+    with pytest.raises(InputError, match="It is part of Helse Vest"):
+        focus(norway, "Helse Førde HF")
+
+
+def test_the_health_regions_serve_every_county_once(norway, synthetic):
+    for archive in (norway, synthetic):
+        places = archive.contents.locations.values()
+        served = sorted(code for place in places for code in place.serves)
+        assert served == sorted(place.code for place in places if place.kind == "county")
+
+
+def test_a_health_region_keeps_its_people_and_is_known_to_be_reconstructed(synthetic):
+    cut = Archive(synthetic.as_of("2025-10-01").contents)
+    region = focus(cut, "Kystland").as_of("2025-10-01")
+    parts = [cut.as_of("2025-10-01").observed("cases", code) for code in ("county91", "county92")]
+    assert all(part.history.reconstructed for part in parts)
+    assert region.observed("cases").history.reconstructed
+    assert {code[:9] for code in region.linelist.rows["location"]} == {"municip91", "municip92"}
 
 
 def test_slugs_are_plain_and_unique():

@@ -17,6 +17,13 @@ FILES = {
     "admissions_reg": ("health_reg_name",),
     "admissions_org": ("health_reg_name", "health_org_name"),
 }
+# The counties of each health region, by the numbers that they have in FHI's files.
+_COUNTIES = {
+    "Sør-Øst": ("03", "30", "34", "38", "42"),
+    "Vest": ("11", "46"),
+    "Midt": ("15", "50"),
+    "Nord": ("18", "54"),
+}
 
 
 def read_beds(
@@ -33,7 +40,7 @@ def read_beds(
         for column in areas:
             table.refuse(table.texts(column) == "", column, "needs a name. Fill it in.")
         for region, *trust in sorted(set(zip(*map(table.texts, areas), strict=True))):
-            locations[region] = Location(region, f"Helse {region}", None, TOTAL, "health_region")
+            locations[region] = _health_region(region)
             locations |= {name: Location(name, name, None, region, "trust") for name in trust}
 
         places = table.cells[areas[-1]] if areas else None
@@ -43,3 +50,8 @@ def read_beds(
         for place, history in rows.histories(beds, Source(path.name, PUBLISHER), findings).items():
             histories["beds", place] = history
     return histories, locations
+
+
+def _health_region(code: str) -> Location:
+    counties = tuple(f"county{number}" for number in _COUNTIES.get(code, ()))
+    return Location(code, f"Helse {code}", kind="health_region", serves=counties)

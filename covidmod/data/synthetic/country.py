@@ -31,7 +31,9 @@ def _locations() -> dict[str, Location]:
             Location(f"municip{number}{i:02}", town, size, f"county{number}", "municipality")
             for i, (town, size) in enumerate(towns.items(), 1)
         ]
-    places += [Location(region, f"Helse {region}", None, TOTAL, "health_region") for region in _MAP]
+    for region, names in _MAP.items():
+        served = tuple(place.code for place in places if place.name in names)
+        places.append(Location(region, f"Helse {region}", kind="health_region", serves=served))
     return {place.code: place for place in places}
 
 
@@ -42,12 +44,8 @@ INHABITANTS = np.array([place.population for place in MUNICIPALITIES], dtype=flo
 
 def municipalities_in(area: Location) -> list[str]:
     """The codes of the municipalities that make up an area of any kind."""
-    counties = _MAP[area.code] if area.kind == "health_region" else {}
-    return [
-        town.code
-        for town in MUNICIPALITIES
-        if area.code in (town.code, town.parent) or LOCATIONS[town.parent].name in counties
-    ]
+    parts = {area.code, *area.serves}
+    return [town.code for town in MUNICIPALITIES if parts & {town.code, town.parent}]
 
 
 CATEGORIES = {

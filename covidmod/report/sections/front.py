@@ -6,6 +6,7 @@ import pandas as pd
 
 from covidmod import norwegian
 from covidmod.config import Settings
+from covidmod.data.hierarchy import location_of
 from covidmod.data.snapshot import Snapshot
 from covidmod.models.forecast import Forecast
 from covidmod.models.paths import TARGETS
@@ -34,6 +35,9 @@ def data_summary(snapshot: Snapshot, settings: Settings) -> Text:
         f"{'Kilder' if len(names) > 1 else 'Kilde'}: {norwegian.listing(names)}.",
         definitions.replace("{disease}", report.disease) + ".",
     ]
+    if (area := snapshot.contents.area) and area.serves:
+        served = sorted(location_of(code, snapshot.locations).name for code in area.serves)
+        sentences.append(f"Helseregionen dekker {norwegian.listing(served)}.")
     if estimated := [
         f"{SERIES_NAMES[target]} ({norwegian.count(days, 'dag', 'dager')})"
         for target in present
