@@ -69,7 +69,11 @@ class Study:
         return self._rmsfe("cases", digits=0)
 
     def beds(self) -> list[Row]:
-        return self._rmsfe("beds", digits=1)
+        contents = self.norway.contents
+        kept = {key: series for key, series in contents.histories.items() if key[0] != "admissions"}
+        archive = Archive(replace(contents, histories=kept, cache=Cache()))
+        scores = self._scores(archive, self.dates, ("ensemble",))
+        return self._rmsfe("beds", 1, ("`ensemble`, without admissions", scores))
 
     def hub(self) -> list[Row]:
         rows: list[Row] = [["Target", "Forecaster", "Forecasts", "Log scale", "Natural scale"]]
@@ -128,7 +132,7 @@ class Study:
             rows.append([reporting, *against_baseline(pd.concat(scores))])
         return rows
 
-    def _rmsfe(self, target: str, digits: int) -> list[Row]:
+    def _rmsfe(self, target: str, digits: int, *more: tuple[str, pd.DataFrame]) -> list[Row]:
         def row(label: str, scores: pd.DataFrame) -> Row:
             errors = within(scores, target).set_index("horizon")["error"]
             rmsfe = [f"{np.sqrt(np.mean(errors[h] ** 2)):.{digits}f}" for h in HORIZONS]
@@ -139,6 +143,7 @@ class Study:
             ["Forecaster", "Forecasts", "h = 1", "7", "14", "21"],
             row("**`ensemble`**", models.pop("ensemble")),
             row("`ensemble`, without events", self._scores_without_events),
+            *(row(*labelled) for labelled in more),
             row("`ensemble`, a day further out", self._errors_a_day_further_out),
             *([f"{name}, published", *figures] for name, figures in PUBLISHED[target].items()),
             *(row(f"`{name}`", scores) for name, scores in models.items()),

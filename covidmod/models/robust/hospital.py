@@ -14,6 +14,7 @@ _MEAN_DAYS_TO_ADMISSION = 5
 # Admissions move less than cases: waves of cases are in part waves of testing and of mild illness.
 _ELASTICITY = 0.7
 _ADMISSION_RATE = Dynamics(growth_sd=0.018, persistence=0.96, period=90)
+_BEDS_RATE = Dynamics(growth_sd=0.01, persistence=0.96, period=90, level_sd=0.03)
 _STAY_MEMORY_DAYS = 30
 # Daily growth that is lost when the load is far above the usual, and people and authorities react.
 _RESTRAINT = 0.015
@@ -29,20 +30,34 @@ class Hospital(RobustModel):
         return any(target in series for target in self.targets)
 
     def project(self, fit: RobustFit, target: str, ahead: int) -> Floats:
+        if "admissions" not in fit.series:
+            return _beds_from_cases(fit, ahead)
         key = ("inflow", self.settings.forecast.holidays, ahead)
         inflow = fit.snapshot.remember(key, lambda: _inflow(fit, ahead))
         return inflow if target == "admissions" else _occupancy(fit.series["beds"], inflow)
 
 
-def _inflow(fit: RobustFit, ahead: int) -> Floats:
-    """Admissions, as known and then as expected. Without the series, a multiple of them."""
+def _pressure(fit: RobustFit, ahead: int) -> Floats:
+    """What admissions are a multiple of, for as long as the admission rate holds."""
     cases = np.exp(fit.trend("cases", SWINGING["cases"], ahead).level)
     delay = np.arange(21) + 0.5
     shares = delay * np.exp(-2 * delay / (_MEAN_DAYS_TO_ADMISSION + 0.5))
     at_risk = np.convolve(np.append(np.full(20, cases[0]), cases), shares / shares.sum(), "valid")
-    if (admissions := fit.series.get("admissions")) is None:
-        return at_risk**_ELASTICITY * _restraint(fit.series["beds"], ahead)
-    expected = fit_trend(admissions, _ADMISSION_RATE, ahead, _ELASTICITY * np.log(at_risk)).expected
+    return np.asarray(at_risk**_ELASTICITY)
+
+
+def _beds_from_cases(fit: RobustFit, ahead: int) -> Floats:
+    """With no admissions to show that the rate changes, the beds must show it."""
+    beds = fit.series["beds"]
+    arrivals = _pressure(fit, ahead) * _restraint(beds, ahead)
+    occupied = _staying(arrivals[0] / (1 - RETENTION), arrivals[1:])
+    return fit_trend(beds, _BEDS_RATE, ahead, np.log(occupied)).expected
+
+
+def _inflow(fit: RobustFit, ahead: int) -> Floats:
+    """Admissions, as known and then as expected."""
+    admissions = fit.series["admissions"]
+    expected = fit_trend(admissions, _ADMISSION_RATE, ahead, np.log(_pressure(fit, ahead))).expected
     expected *= _restraint(admissions, ahead)
     expected[admissions.known] = admissions.values[admissions.known]
     return expected
@@ -65,7 +80,11 @@ def _occupancy(beds: Recent, inflow: Floats) -> Floats:
     weights = np.exp((day - WINDOW) / _STAY_MEMORY_DAYS)
     arrived = weights @ (beds.values[day] - RETENTION * beds.values[day - 1])
     share = max(arrived, 0) / (weights @ inflow[day] + 1)
-    occupied = [beds.values[beds.last]]
-    for arrivals in share * inflow[beds.last + 1 :]:
-        occupied.append(RETENTION * occupied[-1] + arrivals)
+    return _staying(beds.values[beds.last], share * inflow[beds.last + 1 :])
+
+
+def _staying(start: float, arrivals: Floats) -> Floats:
+    occupied = [start]
+    for arrived in arrivals:
+        occupied.append(RETENTION * occupied[-1] + arrived)
     return np.array(occupied)

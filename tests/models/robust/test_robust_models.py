@@ -79,6 +79,12 @@ def test_a_rise_in_cases_reaches_the_hospitals_before_their_own_series_show_it(k
         assert centre("growth", target, cases=cases, **series)[-1] == pytest.approx(100, rel=0.02)
 
 
+def test_beds_that_have_not_followed_the_cases_do_not_leap_to_catch_up():
+    cases = 500 * np.exp(0.07 * np.maximum(np.arange(90) - 55, 0))
+    rise = centre("hospital", "beds", cases=cases, beds=[100] * 90)[6] / 100 - 1
+    assert 0 < rise < (cases[-1] / cases[-8] - 1) / 2
+
+
 def test_beds_that_stop_early_are_bridged_with_the_admissions_since():
     beds = [300] * 80 + [np.nan] * 10
     model = fit("hospital", cases=[2000] * 90, admissions=[30] * 80 + [60] * 10, beds=beds)
