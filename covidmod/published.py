@@ -36,6 +36,7 @@ class PublishedReport(BaseModel, frozen=True):
     publisher: str = ""
     synthetic: bool
     synthetic_seed: int = 0
+    case_level: int | None = None
     news: list[str] = []
     key_table: KeyTable | None = None
 

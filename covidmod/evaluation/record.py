@@ -6,6 +6,7 @@ running a date again with hindsight cannot improve its score.
 """
 
 import datetime as dt
+import json
 from pathlib import Path
 from urllib.parse import quote
 
@@ -17,8 +18,10 @@ import pyarrow.parquet as pq
 
 from covidmod.data.contents import Contents
 from covidmod.data.locations import TOTAL
+from covidmod.data.snapshot import Snapshot
 from covidmod.days import DayLike, as_date
 from covidmod.errors import InputError
+from covidmod.evaluation.case_level import case_level, levels_agree
 from covidmod.models.paths import COLUMNS
 from covidmod.storage import check_format, read_json, replacing, write_json
 
@@ -43,13 +46,17 @@ class ForecastRecord:
         area = f"area-{quote(contents.area.code, safe='')}" if contents.area else TOTAL
         self.folder = store / "record" / source / area
 
-    def add(self, report_date: DayLike, table: pd.DataFrame) -> int:
-        """Keep ``table`` as the date's newest edition, unless it is so already. Give its number."""
+    def add(self, report_date: DayLike, table: pd.DataFrame, level: int | None = None) -> int:
+        """Keep ``table`` as the date's newest edition, unless it is so already. Give its number.
+
+        ``level`` is the ``case_level`` of the data that it was made from.
+        """
         rows = pa.Table.from_pandas(table[list(COLUMNS)], preserve_index=False).cast(_SCHEMA)
         newest = max(self.editions(report_date), default=0)
-        if newest and rows.equals(_read(self._file(report_date, newest))):
+        if newest and rows.equals(_read(self._file(report_date, newest))[0]):
             return newest
-        rows = rows.replace_schema_metadata({"format_version": str(FORMAT_VERSION)})
+        about = {"format_version": str(FORMAT_VERSION), "case_level": json.dumps(level)}
+        rows = rows.replace_schema_metadata(about)
         with replacing(self._file(report_date, newest + 1)) as scratch, scratch.open("wb") as file:
             pq.write_table(rows, file, compression="zstd")
         return newest + 1
@@ -67,27 +74,35 @@ class ForecastRecord:
 
     def edition(self, report_date: DayLike, number: int) -> pd.DataFrame:
         """One edition, whether or not it is the one that counts."""
-        return _frame([_read(self._file(report_date, number))])
+        return _frame([_read(self._file(report_date, number))[0]])
 
-    def issued(self, first: DayLike, last: DayLike, location: str | None = None) -> pd.DataFrame:
+    def issued(
+        self,
+        first: DayLike,
+        last: DayLike,
+        location: str | None = None,
+        like: Snapshot | None = None,
+    ) -> pd.DataFrame:
         """The editions that count for the report dates ``first`` to ``last``, both included.
 
         Only those days' files are opened, however long the record is. With ``location``, the
-        rows of other locations are left out.
+        rows of other locations are left out. With ``like``, so are editions made from other data.
         """
         start, tables = as_date(first), []
         for offset in range((as_date(last) - start).days + 1):
             day = start + dt.timedelta(offset)
-            if number := self._counted(day):
-                rows = _read(self._file(day, number))
+            if rows := self._counted(day, like):
                 tables.append(rows.filter(pc.field("location") == location) if location else rows)
         return _frame(tables)
 
-    def _counted(self, day: dt.date) -> int | None:
+    def _counted(self, day: dt.date, like: Snapshot | None) -> pa.Table | None:
         marker = self._day(day) / _SENT
-        if marker.exists():
-            return int(read_json(marker, FORMAT_VERSION)["edition"])
-        return min(self.editions(day), default=None)
+        sent = [int(read_json(marker, FORMAT_VERSION)["edition"])] if marker.exists() else []
+        for number in (*sent, *self.editions(day)):
+            rows, level = _read(self._file(day, number))
+            if like is None or levels_agree(level, case_level(like, day)):
+                return rows
+        return None
 
     def _day(self, report_date: DayLike) -> Path:
         return self.folder / as_date(report_date).isoformat()
@@ -106,12 +121,15 @@ def read_forecasts_csv(path: Path) -> pd.DataFrame:
         raise InputError(f"{path} has been changed or damaged: {error}. Remove it.") from error
 
 
-def _read(path: Path) -> pa.Table:
+def _read(path: Path) -> tuple[pa.Table, int | None]:
+    """An edition's rows and its level of cases."""
     try:
         with path.open("rb") as file:
             stored = pq.ParquetFile(file)
-            check_format(path, int(stored.schema_arrow.metadata[b"format_version"]), FORMAT_VERSION)
-            return stored.read(use_threads=False).select(COLUMNS).cast(_SCHEMA)
+            about = stored.schema_arrow.metadata
+            check_format(path, int(about[b"format_version"]), FORMAT_VERSION)
+            rows = stored.read(use_threads=False).select(COLUMNS).cast(_SCHEMA)
+            return rows, json.loads(about.get(b"case_level", "null"))
     except (OSError, ValueError, KeyError, TypeError, pa.ArrowException) as error:
         raise InputError(
             f"{path} is damaged or cannot be read. Restore it from a backup, or move its folder "

@@ -32,6 +32,8 @@ class TrackRecord:
     replayed: list[dt.date]
     # For each model, the replayed report dates on which it failed.
     failures: dict[str, list[dt.date]]
+    # The report dates whose issued forecast was made from other data, and is left out.
+    foreign: list[dt.date]
 
     def __repr__(self) -> str:
         return f"<TrackRecord of {len(self.issued)} issued and {len(self.replayed)} replayed>"
@@ -66,7 +68,11 @@ def track_record(snapshot: Snapshot, settings: Settings) -> TrackRecord:
     missing = [day for day in snapshot.report_dates(first) if day not in issued]
     replayed = replay(snapshot, missing, settings)
     forecasts = pd.concat([kept, replayed.forecasts], ignore_index=True)
-    return TrackRecord(snapshot, settings, forecasts, issued, replayed.dates, replayed.failures)
+    record = ForecastRecord(settings.store, snapshot.contents)
+    foreign = [day for day in missing if record.editions(day)]
+    return TrackRecord(
+        snapshot, settings, forecasts, issued, replayed.dates, replayed.failures, foreign
+    )
 
 
 def previous_forecast(snapshot: Snapshot, settings: Settings) -> PreviousForecast | None:
@@ -86,7 +92,7 @@ def previous_forecast(snapshot: Snapshot, settings: Settings) -> PreviousForecas
 
 def _issued(snapshot: Snapshot, settings: Settings, first: dt.date) -> pd.DataFrame:
     record = ForecastRecord(settings.store, snapshot.contents)
-    return record.issued(first, snapshot.report_date - _DAY, main_location(snapshot.contents))
+    return record.issued(first, snapshot.origin, main_location(snapshot.contents), like=snapshot)
 
 
 def _report_dates(forecasts: pd.DataFrame) -> list[dt.date]:

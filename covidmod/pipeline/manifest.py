@@ -8,6 +8,7 @@ from covidmod import __version__
 from covidmod.config import Settings
 from covidmod.data.locations import TOTAL
 from covidmod.data.snapshot import Snapshot
+from covidmod.evaluation.case_level import case_level
 from covidmod.published import FORMAT_VERSION, MANIFEST
 from covidmod.report.export import Summary
 from covidmod.storage import sha256, write_json
@@ -38,6 +39,7 @@ def write_manifest(
         "publisher": settings.report.publisher,
         "synthetic": contents.synthetic,
         "synthetic_seed": contents.synthetic_seed,
+        "case_level": case_level(snapshot, snapshot.report_date),
         "news": summary.news,
         "key_table": summary.key_table,
         "sections": summary.sections,

@@ -5,10 +5,12 @@ import pytest
 
 from covidmod.config import Settings
 from covidmod.evaluation import replay
+from covidmod.evaluation.case_level import case_level
 from covidmod.evaluation.record import ForecastRecord
 from covidmod.evaluation.track_record import previous_forecast, track_record
 from covidmod.models.forecast import forecast
 from covidmod.models.registry import HEADLINE
+from covidmod.report.sections import accuracy
 from tests.builders import archive_of
 from tests.evaluation.tables import epidemic
 
@@ -59,6 +61,23 @@ def test_an_issued_forecast_is_scored_as_it_was_and_later_ones_not_at_all(archiv
     assert scores["issued"].tolist() == (scores["point"] > 5 * scores["observed"]).tolist()
     assert scores["issued"].any()
     assert scores["target_end_date"].max().date() == ago(1)
+
+
+def test_a_forecast_from_other_data_is_neither_scored_nor_the_previous_one(archive, settings):
+    def issue_from(day, factor):
+        snapshot = archive_of(**{n: v * factor for n, v in epidemic(110).items()}).as_of(day)
+        table = forecast(snapshot, settings, [HEADLINE]).table()
+        ForecastRecord(settings.store, archive.contents).add(day, table, case_level(snapshot, day))
+
+    issue_from(ago(3), 1.2)
+    issue_from(ago(2), 10)
+    issue_from(ago(2), 1)
+    issue_from(ago(1), 10)
+    record = track_record(archive.as_of(TODAY), settings)
+    assert (record.issued, record.foreign) == ([ago(3), ago(2)], [ago(1)])
+    assert (record.scores["point"] < 3 * record.scores["observed"]).all()
+    assert "ser bort fra 1 utgitt rapport" in accuracy.basis(record).text
+    assert previous_forecast(archive.as_of(TODAY), settings).report_date == ago(2)
 
 
 def test_the_next_day_replays_only_the_new_date(archive, settings, monkeypatch):

@@ -11,6 +11,7 @@ from covidmod.errors import CovidmodError, InputError
 from covidmod.lock import locked
 from covidmod.mail.sending import SendOptions
 from covidmod.published import read_report, report_folders
+from tests.builders import archive_of
 from tests.mail.desk import KARI, OLA, days_ago
 from tests.pipeline.workshop import files_in, notebook
 
@@ -35,6 +36,14 @@ def test_a_run_publishes_the_folder_the_record_and_the_index(shop, kernels, caps
     assert list(manifest["inputs"]) == ["cases.csv"]
     assert set(record(shop).issued(shop.today, shop.today)["value"]) == {100, 700}
     assert f"{shop.today}/rapport.pdf" in (shop.out / "index.html").read_text("utf-8")
+
+
+def test_the_record_knows_which_data_a_forecast_came_from(shop, kernels):
+    shop.run(kernels)
+    start = days_ago(100)
+    for level, is_same in ((53, True), (530, False)):
+        snapshot = archive_of(start, cases=[level] * 100).as_of()
+        assert record(shop).issued(shop.today, shop.today, like=snapshot).empty != is_same
 
 
 def test_a_rerun_keeps_the_forecast_that_was_sent_and_sends_nothing(shop, kernels, post):

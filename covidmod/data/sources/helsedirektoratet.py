@@ -5,7 +5,7 @@ from pathlib import Path
 
 from covidmod.config.files import FileSettings
 from covidmod.data.history import History, Source
-from covidmod.data.locations import TOTAL, Location
+from covidmod.data.locations import Location
 from covidmod.data.sources.findings import Findings
 from covidmod.data.sources.rows import Rows
 from covidmod.data.tables import Layout

@@ -29,6 +29,9 @@ def basis(record: TrackRecord) -> Text:
     made = norwegian.count(len(dates), "tidligere framskrivning", "tidligere framskrivninger")
     sentences = [f"Grunnlaget er {made}, fra {_span(dates)}."]
     sentences += _origins(record)
+    if record.foreign:
+        left_out = norwegian.count(len(record.foreign), "utgitt rapport", "utgitte rapporter")
+        sentences.append(f"Vi ser bort fra {left_out} som bygde på helt andre tall enn dagens.")
 
     summaries = selection.by_horizon(record)
     present = [target for target in TARGETS if record.snapshot.has(target)]
