@@ -7,11 +7,13 @@ from covidmod.data.events import Event
 from covidmod.evaluation.breaks.constancy import Constancy, check_constancy
 from covidmod.evaluation.breaks.runs import ErrorRun, current_run
 from covidmod.evaluation.track_record import TrackRecord
-from covidmod.models.paths import TARGETS
+from covidmod.models.paths import HORIZON, TARGETS
 from covidmod.models.registry import HEADLINE
 
 EVENTS_HEADER = "name,label,kind,start,known,equations"
 
+# An event takes about this long to show in the counts.
+_DAYS_TO_SHOW = 14
 # By target: the kind of event, and its label after a fall and after a rise. A rise in cases is
 # proposed as policy, since the counts alone cannot show that a new variant is the cause.
 _PROPOSALS = {
@@ -28,16 +30,30 @@ class Monitor:
     # One for each parameter that could be tested.
     tests: list[Constancy]
     runs: list[ErrorRun]
+    events: tuple[Event, ...] = ()
+    # The events file holds for all areas, so a break in one of them proposes nothing.
+    is_local: bool = False
 
     @property
     def breaks(self) -> list[Constancy]:
         return [test for test in self.tests if test.is_break]
 
     @property
+    def awaited(self) -> list[Event]:
+        """Known events that are too new to have shown, or that start within the forecast."""
+        shown = [found.event for found in self.breaks]
+        return [
+            event
+            for event in self.events
+            if event.kind != "outlier" and event not in shown
+            if -_DAYS_TO_SHOW < (event.start - self.report_date).days < HORIZON
+        ]
+
+    @property
     def proposals(self) -> list[Event]:
         """An event for each break that no known event accounts for. Beds take no events."""
         events = []
-        for found in self.breaks:
+        for found in [] if self.is_local else self.breaks:
             if found.event is None and found.target in _PROPOSALS:
                 kind, after_fall, after_rise = _PROPOSALS[found.target]
                 name = f"{found.target}_break_{found.start:%Y%m%d}"
@@ -55,7 +71,13 @@ def monitor(record: TrackRecord) -> Monitor:
     headline = record.scores[record.scores["model_id"] == HEADLINE]
     tests = (check_constancy(snapshot, record.settings, target) for target in current)
     runs = (current_run(headline, target) for target in current)
-    return Monitor(snapshot.report_date, list(filter(None, tests)), list(filter(None, runs)))
+    return Monitor(
+        snapshot.report_date,
+        list(filter(None, tests)),
+        list(filter(None, runs)),
+        snapshot.events,
+        snapshot.contents.area is not None,
+    )
 
 
 def events_line(event: Event) -> str:

@@ -42,6 +42,8 @@ def front_page(monitor: Monitor) -> Text | None:
             signs.append(
                 f"de siste framskrivningene av {norwegian.listing(targets)} var for {side}"
             )
+    if monitor.awaited:
+        signs.append(_too_early(monitor))
     if not signs:
         return None
     sentences = [f"{norwegian.capitalised(sign)}." for sign in signs]
@@ -49,8 +51,14 @@ def front_page(monitor: Monitor) -> Text | None:
 
 
 def findings(monitor: Monitor) -> list[Text]:
-    """A paragraph for each break and run, or one that says there are none."""
+    """A paragraph for each break, run and awaited event, or one that says there are none."""
     found = [*map(_break, monitor.breaks), *map(_run, monitor.runs)]
+    if monitor.awaited:
+        consequence = (
+            "Framskrivningene tar ikke hensyn til en virkning som ennå ikke synes i tallene."
+        )
+        text = f"{norwegian.capitalised(_too_early(monitor))}. {consequence}"
+        found.append(Text(text, "Ventet brudd.", "warning"))
     if found:
         return found
     if not monitor.tests:
@@ -123,6 +131,11 @@ def warnings(monitor: Monitor) -> pd.DataFrame:
         for run in monitor.runs
     ]
     return pd.DataFrame({"warning": lines})
+
+
+def _too_early(monitor: Monitor) -> str:
+    names = [f"«{e.label}» (fra {norwegian.date(e.start, year=False)})" for e in monitor.awaited]
+    return f"det er for tidlig å se virkningen av {norwegian.listing(names)}"
 
 
 def _proposal_in_english(event: Event) -> str:

@@ -38,6 +38,25 @@ def test_a_break_at_a_known_event_is_told_without_alarm():
     assert breaks.front_page(monitor) is None
 
 
+def test_a_known_event_that_cannot_have_shown_yet_is_on_the_front_page():
+    def event(label, days, kind="testing"):
+        return Event(label, label, kind, TODAY + dt.timedelta(days=days), START)
+
+    seen = event("Sett", -13)
+    events = [event("Gammel", -14), seen, event("Ny", -2), event("Avvik", -1, "outlier")]
+    events += [event("Snart", 20), event("Fjern", 21)]
+    monitor = Monitor(TODAY, [replace(FALL, event=seen)], [], tuple(events))
+    text = breaks.front_page(monitor).text.replace("\xa0", " ")
+    assert "å se virkningen av «Ny» (fra 13. mai) og «Snart» (fra 4. juni)." in text
+    assert "«Ny»" in breaks.findings(monitor)[-1].text
+
+
+def test_a_break_in_one_area_is_told_but_proposes_no_event_for_all():
+    monitor = Monitor(TODAY, [FALL], [], is_local=True)
+    assert "har falt markert" in breaks.front_page(monitor).text
+    assert breaks.proposed_lines(monitor) == ""
+
+
 def test_a_run_says_which_way_the_forecasts_erred():
     monitor, style, text = told(
         runs=[ErrorRun("beds", START, LAST, 9, too_low=False, mean_error=-31)]
