@@ -35,11 +35,11 @@ _RECENT = dt.timedelta(days=28)
 
 
 def remarks(snapshot: Snapshot, settings: Settings) -> list[Note]:
-    return [*main_remarks(snapshot, settings), *other_remarks(snapshot)]
+    return [*main_remarks(snapshot, settings), *stale_remarks(snapshot), *other_remarks(snapshot)]
 
 
 def main_remarks(snapshot: Snapshot, settings: Settings) -> list[Note]:
-    """Those for the front page: series that are reconstructed, stale, ended or suspect."""
+    """Those for the front page: series that are reconstructed, ended or suspect."""
     present = [snapshot.observed(target) for target in TARGETS if snapshot.has(target)]
     notes = []
     if snapshot.contents.synthetic:
@@ -65,13 +65,6 @@ def main_remarks(snapshot: Snapshot, settings: Settings) -> list[Note]:
                     "framskrives ikke.",
                 )
             )
-        elif seen.unknown_days > max(seen.history.source.incomplete_days, 2) + 1:
-            notes.append(
-                Note(
-                    f"The series of {seen.name} is stale: it stops on {seen.last_day}.",
-                    f"Det mangler tall for {name} etter {last}, så anslagene er ekstra usikre.",
-                )
-            )
         elif looks_incomplete(seen, settings.forecast.holidays):
             section = "linelist" if seen.history.source.private else seen.name
             notes.append(
@@ -83,6 +76,19 @@ def main_remarks(snapshot: Snapshot, settings: Settings) -> list[Note]:
                 )
             )
     return notes
+
+
+def stale_remarks(snapshot: Snapshot) -> list[Note]:
+    """The series that are forecast although they stop well before the report date."""
+    return [
+        Note(
+            f"The series of {seen.name} is stale: it stops on {seen.last_day}.",
+            f"Det mangler tall for {SERIES_NAMES[seen.name]} etter "
+            f"{norwegian.date(seen.last_day, year=False)}.",
+        )
+        for seen in map(snapshot.observed, filter(snapshot.is_current, TARGETS))
+        if seen.unknown_days > max(seen.history.source.incomplete_days, 2) + 1
+    ]
 
 
 def other_remarks(snapshot: Snapshot) -> list[Note]:

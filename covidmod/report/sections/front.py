@@ -12,13 +12,13 @@ from covidmod.models.forecast import Forecast
 from covidmod.models.paths import TARGETS
 from covidmod.report.blocks import Figure, Table, Text
 from covidmod.report.outline import missing_parts
-from covidmod.report.remarks import SERIES_NAMES, main_remarks
+from covidmod.report.remarks import SERIES_NAMES, main_remarks, stale_remarks
 from covidmod.report.sections import common
 from covidmod.report.sections.models import failures
 
 
 def data_summary(snapshot: Snapshot, settings: Settings) -> Text:
-    """Sources, last days, definitions, and what is estimated, reconstructed, stale or missing."""
+    """Sources, last days, definitions, and what is estimated, reconstructed or missing."""
     report = settings.report
     present = [target for target in TARGETS if snapshot.has(target)]
     spans = [
@@ -54,6 +54,14 @@ def data_summary(snapshot: Snapshot, settings: Settings) -> Text:
     return Text(" ".join(sentences), style="small")
 
 
+def stale_data(snapshot: Snapshot) -> Text | None:
+    """As a warning, so that the e-mail has it too."""
+    if not (sentences := [note.norwegian for note in stale_remarks(snapshot)]):
+        return None
+    sentences.append("Dagene etter er anslått, og framskrivningen er mer usikker enn vanlig.")
+    return Text(" ".join(sentences), "Gamle tall.", "warning")
+
+
 def failed_models(forecast: Forecast) -> Text | None:
     names = [common.model_label(name, forecast.settings) for name in failures(forecast)]
     if not names:
@@ -79,8 +87,8 @@ def key_table(forecast: Forecast) -> Table:
         rows.append([common.TITLES[key], *cells])
     return Table(
         "nokkeltall",
-        "Forventet verdi med 90 %-intervall i parentes, her som i teksten over. "
-        "Uketall gjelder de sju dagene til og med datoen.",
+        "Forventet verdi og 90 %-intervall, som i teksten over. "
+        "Uketall gjelder sju dager til og med datoen.",
         pd.DataFrame(rows, columns=["Størrelse", *columns]),
     )
 

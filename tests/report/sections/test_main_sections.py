@@ -41,6 +41,15 @@ def test_few_cases_in_the_summer(read, norway):
     assert {"framskrivning_inneliggende", "kapasitet", "alder", "tiltaksfunksjon"} <= names
 
 
+@pytest.mark.parametrize(("days_missing", "is_stale"), [(3, False), (4, True), (15, False)])
+def test_stale_beds_are_a_warning_on_the_front_page(tmp_path, days_missing, is_stale):
+    archive = archive_of(cases=[200] * 90, beds=[80] * (90 - days_missing))
+    blocks = shown_by("forecast", tmp_path, archive, None, Settings(out=tmp_path / "out"))
+    warnings = words_in([block for block in blocks if block.get("style") == "warning"])
+    assert ("mangler tall for inneliggende pasienter etter 28. mars" in warnings) == is_stale
+    assert bool(warnings) == is_stale
+
+
 def test_an_ended_bed_series_is_history_only(read, norway):
     text, names = read(norway, "2022-06-01")
     assert "inneliggende pasienter sluttet 22. mars 2022" in text
