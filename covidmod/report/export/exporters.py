@@ -71,6 +71,7 @@ class HtmlReportExporter(_ReportExporter):
     def default_filters(self) -> Iterator[tuple[str, Any]]:
         yield from super().default_filters()
         yield "plain", markup.html_text
+        yield "sentence", markup.html_sentence
         yield "markdown", markup.markdown_html
         yield "base64", lambda text: _base64(text.encode())
         yield "script_json", lambda value: json.dumps(value).replace("<", "\\u003c")

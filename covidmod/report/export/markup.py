@@ -15,12 +15,18 @@ _WRAPPERS = {
     "strikethrough": "strike",
     "block_quote": "quote",
 }
+_INTERVAL = re.compile(r"\(\d[\d\s,]*–\d[\d\s,]*\)")
 _to_html = mistune.create_markdown(escape=True, plugins=_PLUGINS)
 _to_tokens = mistune.create_markdown(renderer=None, plugins=_PLUGINS)
 
 
 def html_text(text: object) -> str:
     return html.escape(_unbroken(text))
+
+
+def html_sentence(text: object) -> str:
+    """As ``html_text``, with each interval in brackets kept on one line."""
+    return _INTERVAL.sub(r'<span class="interval">\g<0></span>', html_text(text))
 
 
 def markdown_html(text: str) -> str:

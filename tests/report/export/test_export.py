@@ -78,6 +78,11 @@ def test_names_stay_plain_text_everywhere(export, tmp_path):
     assert "\n'=1+1\n" in (tmp_path / "figures" / "navn.csv").read_text(encoding="utf-8-sig")
 
 
+def test_an_interval_is_kept_on_one_line(export):
+    html, _ = export(new_markdown_cell("## Egen"), showing(Text("Rundt 900 (640–3 000) <b>")))
+    assert '<span class="interval">(640–3 000)</span> &lt;b&gt;' in html
+
+
 def test_what_an_analysts_own_notebook_shows_is_kept(export):
     chart = alt.Chart(pd.DataFrame({"Uke": [1, 2], "Antall": [3, 4]})).mark_bar()
     chart = chart.encode(x="Uke", y="Antall")
