@@ -73,7 +73,7 @@ def _figure(
         ]
         trend = str(trends.areas.at[code, "trend"])
         title = f"{level.names[code]}: {trend}" if trend else level.names[code]
-        panels.append(Panel(marks, title, height=70))
+        panels.append(Panel(marks, title, height=62))
     caption = (
         f"Tilfeller per dag i {which}, de siste åtte ukene til og med "
         f"{norwegian.date(trends.last_day)}. Nyere dager er utelatt hvis de ikke er komplette. "
