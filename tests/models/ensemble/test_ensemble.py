@@ -72,7 +72,8 @@ def test_paths_err_together_across_days_and_targets(today):
 def test_paths_start_with_the_nowcast_and_its_uncertainty(today):
     past = today.paths["cases"][:, :PAST_DAYS]
     expected = nowcast(today.fit.snapshot).values[-PAST_DAYS:]
-    np.testing.assert_allclose(past.mean(axis=0), expected)
+    # Raising the lowest draws to what is already reported lifts the mean a little.
+    np.testing.assert_allclose(past.mean(axis=0), expected, rtol=0.002)
     assert past[:, -1].std() > 0
 
 
