@@ -19,8 +19,8 @@ from covidmod.models.forecast import forecast
 from covidmod.models.paths import (
     COLUMNS,
     HORIZON,
+    LEVELS,
     PAST_DAYS,
-    QUANTILES,
     TARGETS,
     WEEKLY_TARGETS,
     quantiles,
@@ -29,9 +29,6 @@ from covidmod.models.registry import HEADLINE, MODELS
 
 # Models other than the headline and the baseline are compared at these horizons alone.
 COMPARED_HORIZONS = (7, 14, 21)
-
-# The mean, and then the quantiles.
-_LEVELS = np.array([np.nan, *QUANTILES])
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +71,7 @@ def replay(snapshot: Snapshot, dates: Iterable[dt.date], settings: Settings) -> 
 
 
 def _summaries(snapshot: Snapshot, settings: Settings, models: list[str]) -> Arrays:
-    """A row of ``_LEVELS`` for each that is wanted, NaN where there is no forecast."""
+    """A row of ``LEVELS`` for each that is wanted, NaN where there is no forecast."""
     result = forecast(snapshot, settings)
     rows = []
     for (model, target), group in groupby(wanted(models), key=lambda row: row[:2]):
@@ -83,14 +80,14 @@ def _summaries(snapshot: Snapshot, settings: Settings, models: list[str]) -> Arr
             paths = result[model][target][:, days]
             rows.append(np.vstack([paths.mean(axis=0), quantiles(paths)]).T)
         else:
-            rows.append(np.full((len(days), len(_LEVELS)), np.nan))
+            rows.append(np.full((len(days), len(LEVELS)), np.nan))
     failed = np.array([model in result.failures for model in models])
     return {"values": np.vstack(rows).round(3), "failed": failed}
 
 
 def _table(by_date: dict[dt.date, Floats], models: list[str], location: str) -> pd.DataFrame:
     names, targets, horizons = zip(*wanted(models), strict=True)
-    values = np.reshape(list(by_date.values()), (len(by_date), len(names), len(_LEVELS)))
+    values = np.reshape(list(by_date.values()), (len(by_date), len(names), len(LEVELS)))
     date, row, level = found = np.nonzero(~np.isnan(values))
     origin = (np.array(list(by_date), dtype="datetime64[D]")[date] - 1).astype("datetime64[s]")
     horizon = np.array(horizons)[row]
@@ -102,7 +99,7 @@ def _table(by_date: dict[dt.date, Floats], models: list[str], location: str) -> 
         origin + horizon.astype("timedelta64[D]"),
         location,
         pd.Index(["mean", "quantile"]).take(np.sign(level)),
-        _LEVELS[level],
+        LEVELS[level],
         values[found],
     )
     return pd.DataFrame(dict(zip(COLUMNS, columns, strict=True)))

@@ -4,12 +4,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import pandas as pd
+import pyarrow as pa
 
 from covidmod.config import Scenario, Settings
 from covidmod.data.locations import TOTAL
 from covidmod.data.snapshot import Snapshot
 from covidmod.errors import CovidmodError, InputError
-from covidmod.models.paths import COLUMNS, Paths
+from covidmod.models.paths import Paths, as_frame
 from covidmod.models.protocol import COEFFICIENT_COLUMNS
 from covidmod.models.registry import HEADLINE, MODELS, get_model
 from covidmod.models.scenarios import scenario_paths
@@ -69,9 +70,12 @@ class Forecast:
 
     def table(self) -> pd.DataFrame:
         """The rows of ``forecasts.csv``."""
+        return as_frame(self.rows())
+
+    def rows(self) -> list[pa.Table]:
+        """:meth:`table` in Arrow, model by model."""
         area = self.snapshot.contents.area
-        tables = [r.paths.table(n, area.code if area else TOTAL) for n, r in self.runs.items()]
-        return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=COLUMNS)
+        return [r.paths.rows(n, area.code if area else TOTAL) for n, r in self.runs.items()]
 
     def coefficients(self) -> pd.DataFrame:
         """The rows of ``coefficients.csv``."""

@@ -1,12 +1,13 @@
 """Simulated futures, and the forecast table that sums them up."""
 
 import datetime as dt
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from covidmod.data.locations import TOTAL
 from covidmod.data.observed import LONGEST_BRIDGE
@@ -30,6 +31,11 @@ COLUMNS = (
     "output_type_id",
     "value",
 )
+_TEXT, _DAY = pa.large_string(), pa.timestamp("ms")
+_TYPES = (_TEXT, _DAY, _TEXT, pa.int64(), _DAY, _TEXT, _TEXT, pa.float64(), pa.float64())
+SCHEMA = pa.schema(zip(COLUMNS, _TYPES, strict=True))
+# The mean, and then the quantiles.
+LEVELS = np.array([np.nan, *QUANTILES])
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -80,30 +86,41 @@ class Paths:
 
     def table(self, model_id: str, location: str = TOTAL) -> pd.DataFrame:
         """Means and quantiles in the hubverse layout. Days that were observed are left out."""
+        return as_frame([self.rows(model_id, location)])
+
+    def rows(self, model_id: str, location: str = TOTAL) -> pa.Table:
+        """:meth:`table` in Arrow, which is far cheaper to make and to join."""
         targets, horizons, values = [], [], []
         for target in (t for t in (*TARGETS, *WEEKLY_TARGETS) if t in self):
-            paths = self[target]
-            varies = (np.abs(paths - paths[0]) > 1e-6).any(axis=0)
-            estimated = np.logical_or.accumulate(varies | (self.horizons > 0))
-            paths = paths[:, estimated]
+            by_day = np.ascontiguousarray(self[target].T)
+            varies = np.ptp(by_day[:PAST_DAYS], axis=1) > 1e-6
+            first = int(np.append(varies, True).argmax())
+            paths = by_day[first:].T
             values.append(np.vstack([paths.mean(axis=0), quantiles(paths)]).T.ravel())
-            horizons.append(self.horizons[estimated])
-            targets += [target] * int(estimated.sum())
-        per_day = 1 + len(QUANTILES)
-        horizon = np.repeat(np.concatenate(horizons), per_day)
-        origin = np.datetime64(self.origin, "s")
+            horizons.append(self.horizons[first:])
+            targets += [target] * paths.shape[1]
+        day, level = np.divmod(np.arange(len(targets) * len(LEVELS)), len(LEVELS))
+        horizon, same = np.concatenate(horizons)[day], np.zeros_like(day)
+        origin = np.datetime64(self.origin, "ms")
         columns = (
-            model_id,
-            origin,
-            _labels(tuple(targets), per_day, 1).copy(),
+            _texts([model_id], same),
+            np.full(len(day), origin),
+            _texts(targets, day),
             horizon,
             origin + horizon.astype("timedelta64[D]"),
-            location,
-            _labels(("mean", *["quantile"] * len(QUANTILES)), 1, len(targets)).copy(),
-            np.tile([np.nan, *QUANTILES], len(targets)),
+            _texts([location], same),
+            _texts(["mean", "quantile"], np.sign(level)),
+            pa.array(LEVELS[level], mask=level == 0),
             np.round(np.concatenate(values), 3),
         )
-        return pd.DataFrame(dict(zip(COLUMNS, columns, strict=True)), copy=False)
+        return pa.table(list(columns), schema=SCHEMA)
+
+
+def as_frame(tables: Iterable[pa.Table]) -> pd.DataFrame:
+    """Tables of ``SCHEMA`` as one DataFrame."""
+    rows = pa.concat_tables([SCHEMA.empty_table(), *tables])
+    frame: pd.DataFrame = rows.to_pandas(use_threads=False)
+    return frame.astype({"origin_date": "datetime64[s]", "target_end_date": "datetime64[s]"})
 
 
 def quantiles(paths: Floats, levels: Floats = QUANTILES) -> Floats:
@@ -129,7 +146,5 @@ def _weeks(days: int) -> Floats:
     return ((age >= 0) & (age < 7)).astype(float)
 
 
-@cache
-def _labels(names: tuple[str, ...], each: int, times: int) -> pd.Index:
-    # Turning Python strings into a column is the slow part of a table, and the columns recur.
-    return pd.Index(np.tile(np.repeat(names, each), times).tolist())
+def _texts(names: list[str], positions: Ints) -> pa.Array:
+    return pa.array(names, _TEXT).take(positions)

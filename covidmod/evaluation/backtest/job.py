@@ -17,11 +17,7 @@ from covidmod.data.archive import Archive
 from covidmod.errors import CovidmodError
 from covidmod.evaluation.comparison import BASELINE
 from covidmod.models.forecast import Forecast, forecast
-from covidmod.models.paths import COLUMNS
-
-_TEXT, _DAY = pa.large_string(), pa.timestamp("ms")
-_TYPES = (_TEXT, _DAY, _TEXT, pa.int64(), _DAY, _TEXT, _TEXT, pa.float64(), pa.float64())
-SCHEMA = pa.schema(zip(COLUMNS, _TYPES, strict=True))
+from covidmod.models.paths import SCHEMA
 
 # Settings that no forecast depends on. What ``data`` names is judged by its contents.
 _IRRELEVANT = {"data", "out", "notebooks", "templates", "report", "scenarios", "mail", "run"}
@@ -38,7 +34,7 @@ class Job:
     def run(self, report_date: dt.date) -> pa.Table:
         """The rows of forecasts.csv, with the failures in the table's metadata."""
         result = forecast(self.archive.as_of(report_date), self.settings, self.models)
-        tables, failures = [result.table()], dict(result.failures)
+        tables, failures = result.rows(), dict(result.failures)
         for name, run in result.runs.items():
             for member, reason in getattr(run.fit, "failures", {}).items():
                 failures.setdefault(member, f"{reason} It was left out of {name}.")
@@ -48,16 +44,17 @@ class Job:
                     tables += [self._regional(result, model)] if model in result.runs else []
                 except (CovidmodError, ArithmeticError, ValueError) as error:
                     failures[model] = f"Its regional forecasts failed. {error}"
-        parts = [pa.Table.from_pandas(t, SCHEMA, nthreads=1) for t in tables if len(t)]
-        table = pa.concat_tables(parts or [SCHEMA.empty_table()])
+        table = pa.concat_tables(tables or [SCHEMA.empty_table()])
         return table.replace_schema_metadata({"failures": json.dumps(failures)})
 
-    def _regional(self, result: Forecast, model: str) -> pd.DataFrame:
+    def _regional(self, result: Forecast, model: str) -> pa.Table:
         from covidmod.models.regions import regional_baseline, regional_forecast
 
         if model == BASELINE:
-            return regional_baseline(result.snapshot, self.settings).table(model)
-        return regional_forecast(result.snapshot, self.settings, result[model]).table(model)
+            areas = regional_baseline(result.snapshot, self.settings)
+        else:
+            areas = regional_forecast(result.snapshot, self.settings, result[model])
+        return pa.Table.from_pandas(areas.table(model), SCHEMA, nthreads=1)
 
     def fingerprint(self) -> str:
         """Differs if the input, the settings, the models or the code do."""

@@ -16,10 +16,11 @@ from covidmod.data.archive import Archive
 from covidmod.data.observed import LONGEST_BRIDGE
 from covidmod.days import DayLike, as_date, date_of
 from covidmod.errors import InputError, NotEnoughData
-from covidmod.evaluation.backtest.job import SCHEMA, Job, failures_in
+from covidmod.evaluation.backtest.job import Job, failures_in
 from covidmod.evaluation.backtest.parts import PARQUET_OPTIONS, Parts
 from covidmod.evaluation.backtest.workers import run_dates
 from covidmod.evaluation.scores import score
+from covidmod.models.paths import SCHEMA
 from covidmod.models.registry import get_model
 from covidmod.progress import progress, say
 

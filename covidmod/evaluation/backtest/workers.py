@@ -81,8 +81,7 @@ def _run(job: Job, report_date: dt.date) -> pa.Table:
 
 @cache
 def _thread_pools() -> ThreadpoolController:
-    import scipy.linalg  # noqa: F401 (SciPy has a BLAS of its own, which must be loaded to be seen)
-
+    """Those that are loaded, which is NumPy's: no model uses SciPy's linear algebra."""
     return ThreadpoolController()
 
 

@@ -16,7 +16,7 @@ from covidmod.data.snapshot import Snapshot
 from covidmod.days import Floats
 from covidmod.models import baseline, registry
 from covidmod.models.nowcast import nowcast
-from covidmod.models.paths import COLUMNS, HORIZON, PAST_DAYS, TARGETS, WEEKLY_TARGETS, Paths
+from covidmod.models.paths import HORIZON, PAST_DAYS, TARGETS, WEEKLY_TARGETS, Paths, as_frame
 from covidmod.models.regions import shares
 from covidmod.models.regions.settled import days_since_known, settled
 from covidmod.models.regions.small_counts import is_private
@@ -49,10 +49,7 @@ class RegionalForecast:
 
     def table(self, model_id: str | None = None) -> pd.DataFrame:
         """The rows of ``forecasts.csv``."""
-        if not self.paths:
-            return pd.DataFrame(columns=COLUMNS)
-        tables = [paths.table(model_id or self.model_id, c) for c, paths in self.paths.items()]
-        rows = pd.concat(tables, ignore_index=True)
+        rows = as_frame(paths.rows(model_id or self.model_id, c) for c, paths in self.paths.items())
         # A seven-day sum that includes observed days would give away a line list's small counts.
         private = [week for week, day in WEEKLY_TARGETS.items() if is_private(self.snapshot, day)]
         return rows[~rows["target"].isin(private) | (rows["horizon"] >= 7)].reset_index(drop=True)
