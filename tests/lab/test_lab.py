@@ -130,14 +130,30 @@ def lab_address(synthetic_report, tmp_path, monkeypatch):
             server.terminate()
 
 
+def run_all_cells(page):
+    """JupyterLab now and then loses a run on a new kernel, before even the first cell starts."""
+    from playwright.sync_api import TimeoutError
+
+    def choose(menu, item):
+        page.get_by_role("menuitem", name=menu, exact=True).click()
+        page.locator(".lm-Menu-item").get_by_text(item).click()
+
+    # The notebook's own indicator says idle before a kernel is there to run the cells.
+    page.locator("#jp-main-statusbar").get_by_text("| Idle").wait_for()
+    choose("Run", re.compile("^Run All Cells$"))
+    try:
+        page.get_by_text("[1]:").wait_for(timeout=30_000)
+    except TimeoutError:
+        choose("Run", "Restart Kernel and Run All Cells")
+        page.locator(".jp-Dialog .jp-mod-accept").click()
+
+
 def test_jupyterlab_redraws_when_a_widget_changes(browser, lab_address):
     with browser.new_context(viewport={"width": 1300, "height": 1300}) as context:
         page = context.new_page()
         page.set_default_timeout(120_000)
         page.goto(lab_address)
-        page.wait_for_selector(".jp-Notebook-ExecutionIndicator[data-status='idle']")
-        page.get_by_role("menuitem", name="Run", exact=True).click()
-        page.locator(".lm-Menu-item").get_by_text("Run All Cells", exact=True).click()
+        run_all_cells(page)
         shown = page.locator(".jp-Notebook")
         shown.get_by_text("Samlet prognose, 27.11.2025").wait_for()
         page.get_by_label("Modell").select_option(label="CovidMod")
