@@ -89,7 +89,7 @@ def _table(by_date: dict[dt.date, Floats], models: list[str], location: str) -> 
     names, targets, horizons = zip(*wanted(models), strict=True)
     values = np.reshape(list(by_date.values()), (len(by_date), len(names), len(LEVELS)))
     date, row, level = found = np.nonzero(~np.isnan(values))
-    origin = (np.array(list(by_date), dtype="datetime64[D]")[date] - 1).astype("datetime64[s]")
+    origin = np.array(list(by_date), dtype="datetime64[s]")[date] - np.timedelta64(1, "D")
     horizon = np.array(horizons)[row]
     columns = (
         pd.Index(names).take(row),

@@ -92,7 +92,7 @@ def _days(table: Table, column: str) -> np.ndarray:
 
 def _timestamps(days: np.ndarray) -> np.ndarray:
     stamps = days.astype("datetime64[D]").astype("datetime64[s]")
-    stamps[days == NEVER] = np.datetime64("NaT")
+    stamps[days == NEVER] = np.datetime64("NaT", "s")
     return stamps
 
 
