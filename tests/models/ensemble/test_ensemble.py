@@ -74,6 +74,10 @@ def test_paths_start_with_the_nowcast_and_its_uncertainty(today):
     expected = nowcast(today.fit.snapshot).values[-PAST_DAYS:]
     # Raising the lowest draws to what is already reported lifts the mean a little.
     np.testing.assert_allclose(past.mean(axis=0), expected, rtol=0.002)
+    least = nowcast(today.fit.snapshot).least
+    assert (past[:, -len(least) :] >= least).all()
+    raised = np.append([False] * (PAST_DAYS - len(least)), past[:, -len(least) :].min(0) == least)
+    np.testing.assert_allclose(past.mean(axis=0)[~raised], expected[~raised])
     assert past[:, -1].std() > 0
 
 
