@@ -22,7 +22,7 @@ from covidmod.data.snapshot import Snapshot
 from covidmod.days import DayLike, as_date
 from covidmod.errors import InputError
 from covidmod.evaluation.case_level import case_level, levels_agree
-from covidmod.models.paths import COLUMNS
+from covidmod.models.paths import COLUMNS, as_frame
 from covidmod.storage import check_format, read_json, replacing, write_json
 
 FORMAT_VERSION = 1
@@ -74,7 +74,7 @@ class ForecastRecord:
 
     def edition(self, report_date: DayLike, number: int) -> pd.DataFrame:
         """One edition, whether or not it is the one that counts."""
-        return _frame([_read(self._file(report_date, number))[0]])
+        return as_frame([_read(self._file(report_date, number))[0]])
 
     def issued(
         self,
@@ -93,7 +93,7 @@ class ForecastRecord:
             day = start + dt.timedelta(offset)
             if rows := self._counted(day, like):
                 tables.append(rows.filter(pc.field("location") == location) if location else rows)
-        return _frame(tables)
+        return as_frame(tables)
 
     def _counted(self, day: dt.date, like: Snapshot | None) -> pa.Table | None:
         marker = self._day(day) / _SENT
@@ -116,7 +116,7 @@ def read_forecasts_csv(path: Path) -> pd.DataFrame:
     try:
         with path.open("rb") as file:
             types = pyarrow.csv.ConvertOptions(column_types=_SCHEMA, include_columns=COLUMNS)
-            return _frame([pyarrow.csv.read_csv(file, convert_options=types)])
+            return as_frame([pyarrow.csv.read_csv(file, convert_options=types)])
     except pa.ArrowException as error:
         raise InputError(f"{path} has been changed or damaged: {error}. Remove it.") from error
 
@@ -135,9 +135,3 @@ def _read(path: Path) -> tuple[pa.Table, int | None]:
             f"{path} is damaged or cannot be read. Restore it from a backup, or move its folder "
             "out of the record to go on without that day's forecast."
         ) from error
-
-
-def _frame(tables: list[pa.Table]) -> pd.DataFrame:
-    rows = pa.concat_tables(tables) if tables else _SCHEMA.empty_table()
-    frame: pd.DataFrame = rows.to_pandas(date_as_object=False)
-    return frame.astype({"origin_date": "datetime64[s]", "target_end_date": "datetime64[s]"})

@@ -23,7 +23,7 @@ from covidmod.models.paths import (
     PAST_DAYS,
     TARGETS,
     WEEKLY_TARGETS,
-    quantiles,
+    at_levels,
 )
 from covidmod.models.registry import HEADLINE, MODELS
 
@@ -77,8 +77,7 @@ def _summaries(snapshot: Snapshot, settings: Settings, models: list[str]) -> Arr
     for (model, target), group in groupby(wanted(models), key=lambda row: row[:2]):
         days = [PAST_DAYS - 1 + horizon for *_, horizon in group]
         if model in result.runs and target in result[model]:
-            paths = result[model][target][:, days]
-            rows.append(np.vstack([paths.mean(axis=0), quantiles(paths)]).T)
+            rows.append(at_levels(result[model][target][:, days]))
         else:
             rows.append(np.full((len(days), len(LEVELS)), np.nan))
     failed = np.array([model in result.failures for model in models])

@@ -96,7 +96,7 @@ class Paths:
             varies = np.ptp(by_day[:PAST_DAYS], axis=1) > 1e-6
             first = int(np.append(varies, True).argmax())
             paths = by_day[first:].T
-            values.append(np.vstack([paths.mean(axis=0), quantiles(paths)]).T.ravel())
+            values.append(at_levels(paths).ravel())
             horizons.append(self.horizons[first:])
             targets += [target] * paths.shape[1]
         day, level = np.divmod(np.arange(len(targets) * len(LEVELS)), len(LEVELS))
@@ -117,10 +117,15 @@ class Paths:
 
 
 def as_frame(tables: Iterable[pa.Table]) -> pd.DataFrame:
-    """Tables of ``SCHEMA`` as one DataFrame."""
-    rows = pa.concat_tables([SCHEMA.empty_table(), *tables])
+    """Tables with the columns of ``SCHEMA`` as one DataFrame."""
+    rows = pa.concat_tables([SCHEMA.empty_table(), *(table.cast(SCHEMA) for table in tables)])
     frame: pd.DataFrame = rows.to_pandas(use_threads=False)
     return frame.astype({"origin_date": "datetime64[s]", "target_end_date": "datetime64[s]"})
+
+
+def at_levels(paths: Floats) -> Floats:
+    """Days × ``LEVELS``."""
+    return np.vstack([paths.mean(axis=0), quantiles(paths)]).T
 
 
 def quantiles(paths: Floats, levels: Floats = QUANTILES) -> Floats:

@@ -41,20 +41,18 @@ class Job:
         if self.all_locations:
             for model in dict.fromkeys([result.headline_name, BASELINE]):
                 try:
-                    tables += [self._regional(result, model)] if model in result.runs else []
+                    tables += self._regional(result, model) if model in result.runs else []
                 except (CovidmodError, ArithmeticError, ValueError) as error:
                     failures[model] = f"Its regional forecasts failed. {error}"
         table = pa.concat_tables(tables or [SCHEMA.empty_table()])
         return table.replace_schema_metadata({"failures": json.dumps(failures)})
 
-    def _regional(self, result: Forecast, model: str) -> pa.Table:
+    def _regional(self, result: Forecast, model: str) -> list[pa.Table]:
         from covidmod.models.regions import regional_baseline, regional_forecast
 
         if model == BASELINE:
-            areas = regional_baseline(result.snapshot, self.settings)
-        else:
-            areas = regional_forecast(result.snapshot, self.settings, result[model])
-        return pa.Table.from_pandas(areas.table(model), SCHEMA, nthreads=1)
+            return regional_baseline(result.snapshot, self.settings).rows(model)
+        return regional_forecast(result.snapshot, self.settings, result[model]).rows(model)
 
     def fingerprint(self) -> str:
         """Differs if the input, the settings, the models or the code do."""

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from covidmod.config import Settings
 from covidmod.data.hierarchy import divisions, location_of
@@ -49,10 +51,17 @@ class RegionalForecast:
 
     def table(self, model_id: str | None = None) -> pd.DataFrame:
         """The rows of ``forecasts.csv``."""
-        rows = as_frame(paths.rows(model_id or self.model_id, c) for c, paths in self.paths.items())
+        return as_frame(self.rows(model_id))
+
+    def rows(self, model_id: str | None = None) -> list[pa.Table]:
+        """:meth:`table` in Arrow, area by area."""
+        tables = [paths.rows(model_id or self.model_id, c) for c, paths in self.paths.items()]
         # A seven-day sum that includes observed days would give away a line list's small counts.
         private = [week for week, day in WEEKLY_TARGETS.items() if is_private(self.snapshot, day)]
-        return rows[~rows["target"].isin(private) | (rows["horizon"] >= 7)].reset_index(drop=True)
+        if not private:
+            return tables
+        shown = ~pc.field("target").isin(private) | (pc.field("horizon") >= 7)
+        return [table.filter(shown) for table in tables]
 
 
 def regional_forecast(snapshot: Snapshot, settings: Settings, parent: Paths) -> RegionalForecast:

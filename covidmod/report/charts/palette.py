@@ -8,7 +8,6 @@ VACCINATION = "#00835f"
 TESTS = "#8a6a00"
 INK = "#1d2730"
 GREY = "#66727d"
-LIGHT_GREY = "#b9c2ca"
 
 OF_TARGET = {
     "cases": CASES,
