@@ -10,6 +10,7 @@ from covidmod.plumbing.language import current_language, tr
 from covidmod.report.charts import palette
 
 FONT = "Source Sans Pro"
+LABEL_SIZE = 12
 # The name of the invisible layer that carries a chart's tooltip.
 TOOLTIP_LAYER = "tooltip"
 FLUID = {"type": "fit-x", "contains": "padding"}
@@ -34,8 +35,8 @@ def theme() -> dict[str, Any]:
         "view": {"stroke": None},
         "axis": {
             "labelColor": palette.INK,
-            "labelFontSize": 12,
-            # Without a limit, Vega measures each label half as often, which is most of its work.
+            "labelFontSize": LABEL_SIZE,
+            # No label is cut short.
             "labelLimit": 0,
             "titleColor": palette.INK,
             "titleFontSize": 12,

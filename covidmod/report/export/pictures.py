@@ -1,6 +1,8 @@
 """Charts as SVG, and the script that makes them interactive, both without a browser or network."""
 
+import copy
 import json
+import math
 import re
 from functools import lru_cache
 from importlib.metadata import version
@@ -10,7 +12,8 @@ import numpy as np
 
 from covidmod.plumbing.cache import Cache
 from covidmod.plumbing.errors import CovidmodError
-from covidmod.report.charts.theme import FLUID, TOOLTIP_LAYER
+from covidmod.report.charts.theme import FLUID, LABEL_SIZE, TOOLTIP_LAYER
+from covidmod.report.export.axis_labels import shown_labels, with_labels
 from covidmod.report.export.converter import convert
 
 # The text width of a page, and the space between panels, in CSS pixels.
@@ -20,10 +23,10 @@ GAP = 14
 _TALLEST_FIGURE = 370
 # The height of a chart's title and axis, and the least height at which it can be read.
 _AROUND_A_CHART, _LOWEST_CHART = 48, 54
-# The width of a chart's padding and of its y axis's title, and how far it may be from its width.
-_PADDING, _AXIS_TITLE, _LARGEST_MISS = 12, 21, 4
-# How much of the blank padding on a chart's right may be cut away.
-_SPARE_PADDING = 9
+# The room for the y axis's title, and for the x axis's ticks and labels.
+_AXIS_TITLE, _X_AXIS = 21, 6 + LABEL_SIZE
+# How far a chart may be from the width that was asked for.
+_LARGEST_MISS = 4
 
 
 def draw(figure: dict[str, Any]) -> None:
@@ -49,40 +52,53 @@ def chart_svg(spec: dict[str, Any], width: int | None) -> str:
     if width and "layer" in spec:
         layers = [layer for layer in spec["layer"] if layer.get("name") != TOOLTIP_LAYER]
         spec = spec | {"width": width, "layer": layers}
-        if margins := _margins(spec):
-            return _fitted(spec, width, margins)
+        if "minExtent" in _axis(spec, "y") and (svg := _fitted(spec, width)):
+            return svg
     return _svg(json.dumps(spec))
 
 
-def _fitted(spec: dict[str, Any], width: int, margins: int) -> str:
-    """Vega lays a chart out twice to fit it to a width. With a good guess, once is enough.
+def _fitted(spec: dict[str, Any], width: int) -> str | None:
+    """Draw one of the report's own charts, whose y axis says how much room its labels need.
 
-    The guess is often too wide because the last label sticks out, and then the padding gives way.
+    That takes a third of the time that Vega needs to fit a chart to a width by itself. The chart
+    is drawn again if its labels turn out to need more room.
     """
+    spec = copy.deepcopy(spec) | {"autosize": "pad"}
+    config, y_axis = spec["config"], _axis(spec, "y")
+    config["axis"]["labelFontSize"] = 0
+    config["axisX"]["minExtent"] = _X_AXIS
+    padding, gap = config["padding"], _axis(spec, "x").get("labelSeparation", 0)
+    title = _AXIS_TITLE if y_axis.get("title") else 0
+    spec["width"] -= padding["left"] + title + y_axis["minExtent"] + padding["right"] + 1
 
-    def padded(plot_width: float) -> str:
-        return _svg(json.dumps(spec | {"width": plot_width, "autosize": "pad"}))
+    svg = _svg(json.dumps(spec))
+    labels = list(shown_labels(svg, gap))
+    drawn, left = _first_number(r' width="', svg), _first_number(r"translate\(", svg)
+    beside = [label.width - label.x for label in labels if not label.is_below]
+    below = [(left + label.x, label.width / 2) for label in labels if label.is_below]
+    lacking = {
+        "axis": max(beside, default=0) - y_axis["minExtent"],
+        "left": max((half - middle for middle, half in below), default=0),
+        "right": max((middle + half - drawn for middle, half in below), default=0),
+    }
+    more = {side: math.floor(max(pixels, 0)) for side, pixels in lacking.items()}
+    if any(more.values()) or abs(drawn - width) > _LARGEST_MISS:
+        y_axis["minExtent"] += more["axis"]
+        padding["left"] += more["left"]
+        padding["right"] += more["right"]
+        spec["width"] -= drawn - width + sum(more.values())
+        svg = _svg(json.dumps(spec))
+    return with_labels(svg, gap)
 
-    svg = padded(width - margins)
-    miss = float(re.findall(r'width="([\d.]+)"', svg)[0]) - width
-    cut = min(max(miss, 0), _SPARE_PADDING)
-    if abs(miss - cut) > _LARGEST_MISS:
-        return padded(width - margins - miss)
-    return _cropped(svg, width + miss - cut)
+
+def _axis(spec: dict[str, Any], channel: str) -> dict[str, Any]:
+    """The settings of the x or the y axis, from the first layer that has any."""
+    axes = (layer.get("encoding", {}).get(channel, {}).get("axis") for layer in spec["layer"])
+    return next(filter(None, axes), {})
 
 
-def _cropped(svg: str, width: float) -> str:
-    """The picture without what lies to the right of ``width``."""
-    svg = re.sub(r'width="[\d.]+"', f'width="{width:g}"', svg, count=1)
-    return re.sub(r'viewBox="0 0 [\d.]+', f'viewBox="0 0 {width:g}', svg, count=1)
-
-
-def _margins(spec: dict[str, Any]) -> int | None:
-    """The likely width around the plot, if the y axis says how much room its labels take."""
-    axes = (layer.get("encoding", {}).get("y", {}).get("axis") or {} for layer in spec["layer"])
-    for axis in (axis for axis in axes if "minExtent" in axis):
-        return int(axis["minExtent"]) + _PADDING + (_AXIS_TITLE if axis.get("title") else 0)
-    return None
+def _first_number(before: str, svg: str) -> float:
+    return float(re.findall(before + r"([\d.]+)", svg)[0])
 
 
 def vega_script(store: Cache) -> str:
