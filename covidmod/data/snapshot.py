@@ -45,6 +45,8 @@ class Snapshot:
         )
         self._whole, self._rewound = contents.whole, rewound
         self._memory: dict[Hashable, Any] = {}
+        # What is known of earlier dates. Those rewound from one snapshot in one way share theirs.
+        self._past: dict[Hashable, Any] = {}
 
     def __repr__(self) -> str:
         return f"<Snapshot as of {self.report_date}>"
@@ -213,7 +215,9 @@ class Snapshot:
         histories = self.contents.histories if areas else self._main_area
         linelist = self.linelist if line_list else None
         contents = replace(self.contents, histories=histories, linelist=linelist, whole=self._whole)
-        return Snapshot(contents, as_date(day), rewound=True)
+        earlier = Snapshot(contents, as_date(day), rewound=True)
+        earlier._past = self._past.setdefault(("rewound", areas, line_list), {})
+        return earlier
 
     def report_dates(self, first: DayLike) -> list[dt.date]:
         """The earlier days, from ``first``, on which a report could have been issued."""
@@ -224,6 +228,16 @@ class Snapshot:
         if key not in self._memory:
             self._memory[key] = compute()
         result: T = self._memory[key]
+        return result
+
+    def remember_past(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """Compute something once from a :meth:`rewind` to the date that ``key`` names.
+
+        Other snapshots that were rewound as this one was see the same past, and get it for free.
+        """
+        if key not in self._past:
+            self._past[key] = compute()
+        result: T = self._past[key]
         return result
 
     def forget(self) -> None:

@@ -41,20 +41,28 @@ def replay(
             rewound[areas, line_list] = snapshot.rewind(date, areas=areas, line_list=line_list)
         return rewound[areas, line_list]
 
-    has_areas = any(areas for areas, _, _ in groups)
-    found: dict[str, Arrays | None] = {}
-    for (areas, line_list, code), group in groups.items():
-        earlier = rewind(areas=areas, line_list=line_list)
-        what = (keep.__module__, keep.__name__, [model.name for model in group], code)
-        key: tuple[object, ...] = (what, date, earlier.contents.fingerprint())
-        key += (settings.seed, settings.forecast)
-        # In a report for one area, the ensemble comes from the main report's.
-        if any(model.name == HEADLINE for model in group) and earlier.whole:
-            key += (earlier.whole.contents.fingerprint(), snapshot.contents.area, settings.regions)
+    def fingerprint(areas: bool, line_list: bool) -> str:
+        return rewind(areas, line_list).contents.fingerprint()
+
+    def compute(group: list[Model], line_list: bool, code: str) -> Arrays:
         # Models that run on the same snapshot share their fits, and today's are made already.
         is_today = date == snapshot.report_date and not code
-        source = snapshot if is_today else rewind(areas=has_areas, line_list=line_list)
-        stored = snapshot.cache.get(key, partial(_packed, source, group, settings, keep))
+        has_areas = any(areas for areas, _, _ in groups)
+        source = snapshot if is_today else rewind(has_areas, line_list)
+        return _packed(source, group, settings, keep)
+
+    found: dict[str, Arrays | None] = {}
+    for (areas, line_list, code), group in groups.items():
+        what = (keep.__module__, keep.__name__, [model.name for model in group], code)
+        data = snapshot.remember_past(
+            ("fingerprint", date, areas, line_list), partial(fingerprint, areas, line_list)
+        )
+        key: tuple[object, ...] = (what, date, data, settings.seed, settings.forecast)
+        # In a report for one area, the ensemble comes from the main report's.
+        is_inherited = snapshot.contents.area and any(model.name == HEADLINE for model in group)
+        if is_inherited and (whole := rewind(areas, line_list).whole):
+            key += (whole.contents.fingerprint(), snapshot.contents.area, settings.regions)
+        stored = snapshot.cache.get(key, partial(compute, group, line_list, code))
         for name, values in stored.items():
             model_name, _, part = name.partition(" ")
             found[model_name] = {**(found.get(model_name) or {}), part: values} if part else None
