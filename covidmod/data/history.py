@@ -70,8 +70,8 @@ class History:
     @cached_property
     def publications(self) -> Ints:
         """The days on which a version was published."""
-        days = self.published[np.flatnonzero(np.diff(self.published, prepend=-UNDATED))]
-        return days[days != UNDATED]
+        dated = self.published[: np.searchsorted(self.published, UNDATED)]
+        return dated[np.flatnonzero(np.diff(dated, prepend=-UNDATED))]
 
     @cached_property
     def recent_publications(self) -> Ints:

@@ -1,6 +1,8 @@
 """One report, from the archives to its published folder."""
 
 import datetime as dt
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from covidmod.config import Settings
@@ -18,7 +20,7 @@ from covidmod.plumbing.cache import Cache
 from covidmod.plumbing.errors import CovidmodError, InputError
 from covidmod.plumbing.progress import say
 from covidmod.report.chapters import Absent, Chapter
-from covidmod.report.inputs import save_inputs
+from covidmod.report.inputs import remove_unpacked, save_inputs
 from covidmod.report.outline import OVERVIEW, chapter_notebooks, notebooks_for, overview_notebook
 
 
@@ -62,17 +64,14 @@ class Publisher:
         paths = self._notebooks(chapters)
         parameters = {"folder": ".", "report_date": report_date.isoformat()}
         notebooks = {name: parameterised(path, parameters) for name, path in paths.items()}
-        for chapter in chapters:
-            source = material.sources[chapter.name]
-            folder = draft.folder / chapter.folder if material.is_several else draft.folder
-            save_inputs(folder, source.whole, report_date, source.whole_settings, source.location)
         renderer = Renderer(draft.target.name, draft.folder, notebooks, material.settings, kernels)
         try:
-            made = (
-                renderer.several(chapters, absent)
-                if material.is_several
-                else renderer.one(chapters[0])
-            )
+            with self._inputs_in(draft.folder, chapters):
+                made = (
+                    renderer.several(chapters, absent)
+                    if material.is_several
+                    else renderer.one(chapters[0])
+                )
         except CovidmodError as failure:
             kept = draft.keep_as_failed()
             if isinstance(failure, NotebookFailure):
@@ -82,6 +81,24 @@ class Publisher:
             ) from None
         for warning in write_manifest(draft.folder, made, material, list(paths.values())):
             say(f"Warning: {warning}")
+
+    @contextmanager
+    def _inputs_in(self, report: Path, chapters: list[Chapter]) -> Iterator[None]:
+        """Save what the notebooks start from, for a block that runs them."""
+        with ExitStack() as afterwards:
+            for chapter in chapters:
+                source, date = self._material.sources[chapter.name], chapter.snapshot.report_date
+                folder = report / chapter.folder if self._material.is_several else report
+                afterwards.callback(remove_unpacked, folder)
+                save_inputs(
+                    folder,
+                    source.whole,
+                    date,
+                    source.whole_settings,
+                    source.location,
+                    unpacked=True,
+                )
+            yield
 
     def _notebooks(self, chapters: list[Chapter]) -> dict[str, Path]:
         """Each notebook's file, by its place in the report's folder."""

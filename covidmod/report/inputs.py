@@ -6,6 +6,7 @@ was, and must have the same hash.
 
 import datetime as dt
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
+from numpy.typing import NDArray
 
 from covidmod.config import Settings, load_settings
 from covidmod.config.diseases import key_of
@@ -57,8 +59,14 @@ def save_inputs(
     report_date: dt.date,
     settings: Settings,
     location: str | None = None,
+    *,
+    unpacked: bool = False,
 ) -> None:
-    """Store all that ``archive`` knew on the report date, for the main area or for one other."""
+    """Store all that ``archive`` knew on the report date, for the main area or for one other.
+
+    With ``unpacked``, the series are also stored uncompressed until :func:`remove_unpacked` is
+    called. Notebooks that run side by side then share one copy of them in memory.
+    """
     contents = archive.as_of(report_date).contents
     public = [h for h in contents.histories.values() if not h.source.private]
     description = {
@@ -90,6 +98,26 @@ def save_inputs(
         for name, kind in _COLUMNS.items()
     }
     pq.write_table(pa.table(columns), folder / FOLDER / "series.parquet", compression="zstd")
+    for name, column in columns.items() if unpacked else ():
+        np.save(_unpacked(folder, name), column)
+
+
+def remove_unpacked(folder: Path) -> None:
+    """One that cannot be removed only takes up room, so that is no reason to lose the report."""
+    for name in _COLUMNS:
+        with suppress(OSError):
+            _unpacked(folder, name).unlink()
+
+
+def _unpacked(folder: Path, column: str) -> Path:
+    return folder / FOLDER / f".{column}.npy"
+
+
+def _read_column(folder: Path, name: str) -> NDArray[Any]:
+    if _unpacked(folder, name).exists():
+        return np.asarray(np.load(_unpacked(folder, name), mmap_mode="r"))
+    with pq.ParquetFile(folder / FOLDER / "series.parquet") as file:
+        return np.asarray(file.read([name], use_threads=False)[name].to_numpy())
 
 
 def settings_to_store(settings: Settings) -> dict[str, Any]:
@@ -176,10 +204,7 @@ def relocate_inputs(folder: Path, settings: Settings) -> None:
 
 
 def _contents(folder: Path, stored: dict[str, Any], settings: Settings) -> Contents:
-    with pq.ParquetFile(folder / FOLDER / "series.parquet") as file:
-        days, published, values = (
-            file.read([name], use_threads=False)[name].to_numpy() for name in _COLUMNS
-        )
+    days, published, values = (_read_column(folder, name) for name in _COLUMNS)
     locations = {
         code: Location(**place | {"serves": tuple(place["serves"])})
         for code, place in stored["locations"].items()
