@@ -1,6 +1,7 @@
 """A series completed up to the origin, with the uncertainty of its newest periods."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -72,18 +73,26 @@ class Nowcast:
         below ``least`` are raised to it.
         """
         past = periods or self.series.calendar.rules.past
-        recent = self.values[-past:]
-        drawn = np.tile(np.pad(recent, (past - len(recent), 0), "edge"), (paths, 1))
+        drawn = np.empty((paths, past))
+        drawn[:] = self.values[np.maximum(np.arange(-past, 0), -len(self.values))]
         if days := min(self.estimated_periods, past):
-            errors = [
-                _resample(e, paths, rng) for e in (self.incomplete_errors, self.unknown_errors)
-            ]
-            expected = recent[-days:]
-            spread = self.scale.exp(self.scale.log(expected) + np.hstack(errors)[:, -days:])
+            outcomes = [_resample(table, paths, rng) for table in self._outcomes]
+            spread = np.hstack(outcomes)[:, -days:]
             mean = spread.mean(axis=0)
-            spread *= expected / np.where(mean > 0, mean, 1)
+            spread *= self.values[-days:] / np.where(mean > 0, mean, 1)
             drawn[:, -days:] = np.maximum(self.scale.bounded(spread), self.least[-days:])
         return drawn
+
+    @cached_property
+    def _outcomes(self) -> list[Floats]:
+        """What each row of errors would make of the incomplete periods, and of the unknown ones.
+
+        Each array is 2 × rows × periods, with the errors taken upwards and then downwards.
+        """
+        logs = self.scale.log(self.values[len(self.values) - self.estimated_periods :])
+        centres = np.split(logs, [self.incomplete_errors.shape[1]])
+        pairs = zip(centres, (self.incomplete_errors, self.unknown_errors), strict=True)
+        return [self.scale.exp(centre + np.array([errors, -errors])) for centre, errors in pairs]
 
 
 def nowcast(
@@ -119,6 +128,6 @@ def _nowcast(snapshot: Snapshot, target: str, location: str, holidays: str) -> N
     )
 
 
-def _resample(errors: Floats, paths: int, rng: np.random.Generator) -> Floats:
-    half = errors[rng.integers(len(errors), size=(paths + 1) // 2)]
-    return np.vstack([half, -half])[:paths]
+def _resample(outcomes: Floats, paths: int, rng: np.random.Generator) -> Floats:
+    rows = rng.integers(outcomes.shape[1], size=(paths + 1) // 2)
+    return np.concatenate(outcomes.take(rows, axis=1))[:paths]

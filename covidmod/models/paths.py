@@ -3,7 +3,7 @@
 import datetime as dt
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 import pandas as pd
@@ -71,12 +71,10 @@ class Paths:
     def __getitem__(self, target: str) -> Floats:
         """A series, or its seven-day sums along each path (NaN until seven days have passed)."""
         series = self.about(target)
-        values, summed = self.values[series.name], series.key_periods
+        values, summed = self.values[series.name].astype(float, copy=False), series.key_periods
         if target == series.name or summed == 1:
             return values
-        sums = np.full(values.shape, np.nan)
-        sums[:, summed - 1 :] = values @ _weeks(values.shape[1])
-        return sums
+        return np.asarray(values @ _weeks(values.shape[1]))
 
     @property
     def series(self) -> list[Series]:
@@ -220,18 +218,21 @@ class Paths:
         Given a series, one of its targets and the horizons, ``wanted`` picks other periods.
         """
         pairs = [(series, target) for series in self.series for target in series.targets]
-        targets, horizons, values = [], [], []
+        targets: list[str] = []
+        horizons, values = [np.zeros(0, dtype=np.int64)], [np.zeros((0, len(LEVELS)))]
         for series, target in sorted(pairs, key=lambda pair: pair[1] != pair[0].name):
-            by_period, days = np.ascontiguousarray(self[target].T), self.horizons_of(target)
-            if wanted:
-                chosen = wanted(series, target, days)
-            else:
+            days = self.horizons_of(target)
+            chosen = wanted(series, target, days) if wanted else np.ones(len(days), dtype=bool)
+            if not chosen.any():
+                continue
+            whole = self[target]
+            if not wanted:
                 observed = series.calendar.rules.past - self.estimated.get(series.name, 0)
-                uncertain = np.ptp(by_period, axis=1) > 1e-6
-                chosen = np.logical_or.accumulate(uncertain | (np.arange(len(days)) >= observed))
+                chosen[:observed] = np.ptp(whole.T[:observed].copy(), axis=1) > 1e-6
+                chosen = np.logical_or.accumulate(chosen)
             # The first days have no sum over seven days.
-            chosen &= ~np.isnan(by_period[:, 0])
-            paths = by_period[chosen].T
+            chosen &= ~np.isnan(whole[0])
+            paths = whole.T[chosen].T
             decimals = 3 if series.is_additive else 6
             values.append(np.vstack([paths.mean(axis=0), quantiles(paths)]).T.round(decimals))
             horizons.append(days[chosen])
@@ -245,21 +246,32 @@ class Paths:
 
 def forecast_rows(model_id: str, origin: dt.date, location: str, levels: Arrays) -> pa.Table:
     """The rows of forecasts.csv for :meth:`Paths.levels`, in Arrow, which is cheap to join."""
-    period, level = np.divmod(np.arange(levels["values"].size), len(LEVELS))
-    horizon, same = levels["horizons"][period], np.zeros_like(period)
-    start = np.datetime64(origin, "ms")
-    columns = (
-        _texts([model_id], same),
-        np.full(len(period), start),
-        _texts(levels["targets"].tolist(), period),
-        horizon,
-        start + horizon.astype("timedelta64[D]"),
-        _texts([location], same),
-        _texts(["mean", "quantile"], np.sign(level)),
-        pa.array(LEVELS[level], mask=level == 0),
-        levels["values"].ravel(),
-    )
-    return pa.table(list(columns), schema=SCHEMA)
+    targets, horizons = (tuple(levels[name].tolist()) for name in ("targets", "horizons"))
+    about, size = _about_rows(origin, targets, horizons), levels["values"].size
+    own = {"model_id": _repeated(model_id, size), "location": _repeated(location, size)}
+    return pa.table(about | own | {"value": levels["values"].ravel()}, schema=SCHEMA)
+
+
+@lru_cache(maxsize=16)
+def _about_rows(
+    origin: dt.date, targets: tuple[str, ...], horizons: tuple[int, ...]
+) -> dict[str, pa.Array]:
+    """The columns that most areas and models have in common, and so can share in memory."""
+    period, level = np.divmod(np.arange(len(targets) * len(LEVELS)), len(LEVELS))
+    horizon, start = np.array(horizons, np.int64)[period], np.datetime64(origin, "ms")
+    return {
+        "origin_date": pa.array(np.full(len(period), start)),
+        "target": pa.array(targets, _TEXT).take(period),
+        "horizon": pa.array(horizon),
+        "target_end_date": pa.array(start + horizon.astype("timedelta64[D]")),
+        "output_type": pa.array(["mean", "quantile"], _TEXT).take(np.sign(level)),
+        "output_type_id": pa.array(LEVELS[level], mask=level == 0),
+    }
+
+
+@lru_cache(maxsize=32)
+def _repeated(text: str, times: int) -> pa.Array:
+    return pa.repeat(pa.scalar(text, _TEXT), times)
 
 
 def as_frame(tables: Iterable[pa.Table]) -> pd.DataFrame:
@@ -278,7 +290,7 @@ def quantiles(paths: Floats, levels: Floats = QUANTILES) -> Floats:
     return (low + (high - low) * (position - below)).T
 
 
-def summarise(paths: Floats, dates: pd.DatetimeIndex) -> pd.DataFrame:
+def summarise(paths: Floats, dates: pd.Index) -> pd.DataFrame:
     """Mean, median and the 50% and 90% intervals of any paths × days array."""
     names = ("lower_90", "lower_50", "median", "upper_50", "upper_90")
     ends = quantiles(paths, np.array([0.05, 0.25, 0.5, 0.75, 0.95]))
@@ -287,10 +299,9 @@ def summarise(paths: Floats, dates: pd.DatetimeIndex) -> pd.DataFrame:
 
 @cache
 def _weeks(days: int) -> Floats:
-    """Days × weeks: 1 where a day is among the seven that a week ends with."""
-    age = np.arange(6, days) - np.arange(days)[:, None]
-    return ((age >= 0) & (age < 7)).astype(float)
+    """Days × days: 1 where a day is among the seven that end with the other.
 
-
-def _texts(names: list[str], positions: Ints) -> pa.Array:
-    return pa.array(names, _TEXT).take(positions)
+    The first six days have no such week, and their columns are NaN.
+    """
+    age = np.arange(days) - np.arange(days)[:, None]
+    return np.where(np.arange(days) < 6, np.nan, (age >= 0) & (age < 7))

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from covidmod.data.series import Series
+from covidmod.models.paths import quantiles
 from covidmod.plumbing import norwegian
 from covidmod.plumbing.days import Floats
 from covidmod.plumbing.language import tr
@@ -32,22 +33,26 @@ def interval(lower: float, upper: float, series: Series, mean: float, width: flo
 
 def ends_90(values: Floats, series: Series) -> str:
     """The 90% interval of some paths' values."""
-    lower, upper = np.quantile(values, [0.05, 0.95])
+    lower, upper = _ends(values)
     return interval(lower, upper, series, values.mean(), upper - lower)
 
 
 def mean_of(values: Floats, series: Series) -> str:
     """The mean of some paths' values, rounded to what their 90% interval supports."""
-    return estimate(values.mean(), series, float(np.ptp(np.quantile(values, [0.05, 0.95]))))
+    return estimate(values.mean(), series, float(np.ptp(_ends(values))))
 
 
 def with_interval(values: Floats, series: Series) -> str:
     """«120 (80–190)»: the mean of the paths and their 90% interval, or a value that is known."""
-    lower, upper = np.quantile(values, [0.05, 0.95])
+    lower, upper = _ends(values)
     if lower == upper:
         return exact(lower, series)
     mean, width = values.mean(), float(upper - lower)
     return f"{estimate(mean, series, width)} ({interval(lower, upper, series, mean, width)})"
+
+
+def _ends(values: Floats) -> Floats:
+    return quantiles(np.asarray(values, dtype=float)[:, None], np.array([0.05, 0.95]))[:, 0]
 
 
 def error(value: float, series: Series) -> str:

@@ -31,27 +31,40 @@ _PERSISTENCE = 0.6
 _LARGE_MISS = 0.15
 _ITERATIONS = 3
 _WARM_UP_WEEKS = 3
+# So many rows stay in the processor's cache while they are multiplied.
+_ROWS_AT_A_TIME = 512
 
 
 def autoregression(panel: Panel) -> Floats:
-    """Areas × ``WEEKS_AHEAD``: the expected change in log(1 + count)."""
+    """Areas × ``WEEKS_AHEAD``: the expected change in log(1 + count).
+
+    Each week ahead has its own coefficients, and all are fitted side by side.
+    """
     terms = np.stack([panel.features[name] for name in _PRIOR], axis=2)
     # Areas move together, so a hundred of them are worth about ten separate series.
-    weights = panel.precision / np.sqrt(len(terms))
-    weights[:, :_WARM_UP_WEEKS] = 0
-    penalty = _PRIOR_WEIGHT * np.eye(len(_PRIOR))
-    expected = np.empty((len(terms), WEEKS_AHEAD))
-    for week, lasting in enumerate(np.cumsum(_PERSISTENCE ** np.arange(1, WEEKS_AHEAD + 1))):
-        usable = np.isfinite(panel.changes[:, :, week]) & (weights > 0)
-        rows, changes = terms[usable], panel.changes[:, :, week][usable]
-        coefficients = prior = lasting * np.array(list(_PRIOR.values()))
-        trusted, unexplained = weights[usable], changes - rows @ prior
-        for _ in range(_ITERATIONS):
-            misses = np.abs(changes - rows @ coefficients) / (_LARGE_MISS * (week + 1) ** 0.7)
-            root = np.sqrt(trusted / np.maximum(misses, 1))
-            # A matrix times itself takes half the work of any other product.
-            weighted = rows * root[:, None]
-            learned = (unexplained * root) @ weighted
-            coefficients = prior + np.linalg.solve(weighted.T @ weighted + penalty, learned)
-        expected[:, week] = terms[:, -1] @ coefficients
-    return expected
+    precision = panel.precision / np.sqrt(len(terms))
+    precision[:, :_WARM_UP_WEEKS] = 0
+    usable = precision > 0
+    rows, changes = terms[usable], panel.changes[usable]
+    trusted = precision[usable][:, None] * np.isfinite(changes)
+
+    week = np.arange(1, WEEKS_AHEAD + 1)
+    prior = np.outer(list(_PRIOR.values()), np.cumsum(_PERSISTENCE**week))
+    unexplained = np.where(trusted > 0, changes, 0) - rows @ prior
+    penalty, learned = _PRIOR_WEIGHT * np.eye(len(_PRIOR)), np.zeros_like(prior)
+    for _ in range(_ITERATIONS):
+        misses = np.abs(unexplained - rows @ learned) / (_LARGE_MISS * week**0.7)
+        weights = trusted / np.maximum(misses, 1)
+        pulls = (weights * unexplained).T @ rows
+        learned = np.linalg.solve(_moments(rows, weights) + penalty, pulls[:, :, None])[:, :, 0].T
+    return np.asarray(terms[:, -1] @ (prior + learned))
+
+
+def _moments(rows: Floats, weights: Floats) -> Floats:
+    """For each column of ``weights``, the weighted sums of the products of every two terms."""
+    moments = np.zeros((weights.shape[1], rows.shape[1], rows.shape[1]))
+    for start in range(0, len(rows), _ROWS_AT_A_TIME):
+        block = slice(start, start + _ROWS_AT_A_TIME)
+        weighted = np.sqrt(weights[block].T.copy())[:, None] * rows[block].T.copy()
+        moments += weighted @ weighted.swapaxes(1, 2)
+    return moments

@@ -45,7 +45,7 @@ def divide(
     holidays, horizon = settings.forecast.holidays, paths.shape[1] - past
     table, nowcasts = _history(snapshot, series, [above, *codes], holidays)
     scale = scale_of(snapshot.observed(target, above))
-    table, paths = scale.working(table), scale.working(paths)
+    table, paths = scale.working(table), scale.working(paths.astype(float))
     table = table[:, np.isfinite(table[1:]).any(axis=0).argmax() :]
     if np.isnan(table[0]).all():
         return {}
@@ -80,7 +80,7 @@ def divide(
     weight = _OWN_WEIGHT[calendar.step] * np.minimum(since_newest_count * calendar.step / 7, 1)
     expected = weight * own[1:] / whole + (1 - weight) * carried
 
-    result = {}
+    result: dict[str, Floats] = {}
     for at, (code, row, missing) in enumerate(zip(codes, table[1:], unknown, strict=True)):
         rng = random_stream(settings.seed, snapshot.report_date, f"regions {target} {code}")
         steps = missing + horizon
@@ -88,11 +88,14 @@ def divide(
         if scales is not None:
             centre = paths[:, -steps:] * expected[at, -steps:]
             ahead = _rescaled(ahead, centre, scales[at + 1, :steps])
-        before = np.tile(scale.natural(_last(interpolate(row), past)), (len(paths), 1))
+        before = np.empty((len(paths), past))
+        before[:] = scale.natural(_last(interpolate(row), past))
         if code in nowcasts:
             estimated = nowcasts[code].estimated_periods
             before[:, -estimated:] = nowcasts[code].draw(len(paths), rng)[:, -estimated:]
-        result[code] = np.hstack([before[:, : past - missing], scale.natural(ahead)])
+        # Hundreds of areas' paths are most of a run's memory, so they are kept in single precision.
+        parts = [before[:, : past - missing], scale.natural(ahead)]
+        result[code] = np.hstack(parts, dtype=np.float32)  # type: ignore[assignment]
     return result
 
 

@@ -57,7 +57,7 @@ class Shares:
         whole = np.where(np.isnan(parts), np.nan, self.whole)
 
         def refined(share: Floats, half_life: float, weight: Floats | int) -> Floats:
-            found, possible = (_fading_sum(x, half_life / step) for x in (parts, whole))
+            found, possible = np.split(_fading_sum(np.vstack([parts, whole]), half_life / step), 2)
             return np.asarray((found + weight * share) / (possible + weight))
 
         prior = np.append(sizes / sizes.sum(), _NEGLIGIBLE)[:, None]
@@ -79,7 +79,7 @@ class Shares:
         origins, leads = np.arange(WARM_UP // self.step, days - steps), np.arange(1, steps + 1)
         share, ahead = self.expected(origins, leads), origins[:, None] + leads
         expected = share * self.whole[ahead]
-        errors = (_steady(self.counts[:, ahead]) - _steady(expected)) / _room(share)
+        errors = (_steady(self.counts)[:, ahead] - _steady(expected)) / _room(share)
         usable = np.count_nonzero(~np.isnan(errors), axis=2) >= steps / 2
         usable &= ~np.isnan(self.counts[:, origins])
         recency = np.broadcast_to(
@@ -106,23 +106,34 @@ class ShareErrors:
         distance = (self.levels - np.log1p(expected.mean())) / np.log(_ALIKE_FACTOR)
         weights = self.weights / (1 + distance**2) ** 2
         drawn = rng.choice(len(weights), size=len(parent), p=weights / weights.sum())
-        paths = _count(_steady(expected) + self.rows[drawn][:, leads - 1] * _room(share))
-        return with_mean_of(expected, paths)
+        errors = self.rows[drawn][:, leads - 1] * _room(share)
+        return with_mean_of(expected, _moved(expected, errors))
 
 
 def with_mean_of(expected: Floats, paths: Floats) -> Floats:
     """The mean is the forecast, and must not drift with the skew of the errors."""
     mean = paths.mean(axis=0)
-    return np.where(mean > 0, paths * expected.mean(axis=0) / np.where(mean, mean, 1), expected)
+    return np.where(mean > 0, paths * (expected.mean(axis=0) / np.where(mean, mean, 1)), expected)
 
 
 def _steady(counts: Floats) -> Floats:
-    """The scale on which a negative binomial count has the same variance at every level."""
-    return np.arcsinh(np.sqrt(counts / _CHANCE_BELOW))
+    """The scale on which a negative binomial count has the same variance at every level.
+
+    It is the inverse hyperbolic sine of a square root. This is computed for every path of every
+    area, and NumPy's own hyperbolic functions take several times as long as these formulas.
+    """
+    return np.log(_exp_of_steady(counts))
 
 
-def _count(steady: Floats) -> Floats:
-    return _CHANCE_BELOW * np.sinh(np.maximum(steady, 0)) ** 2
+def _exp_of_steady(counts: Floats) -> Floats:
+    relative = counts / _CHANCE_BELOW
+    return np.sqrt(relative) + np.sqrt(relative + 1)
+
+
+def _moved(counts: Floats, errors: Floats) -> Floats:
+    """The counts with errors added on the scale of :func:`_steady`. None falls below zero."""
+    moved = np.maximum(_exp_of_steady(counts) * np.exp(errors), 1)
+    return _CHANCE_BELOW / 4 * (moved - 1 / moved) ** 2
 
 
 def _room(share: Floats) -> Floats:
@@ -132,5 +143,8 @@ def _room(share: Floats) -> Floats:
 
 def _fading_sum(values: Floats, half_life: float) -> Floats:
     """The sum up to each period, whose weight halves with each ``half_life`` known periods."""
-    fading = pd.DataFrame(values.T).ewm(halflife=half_life, ignore_na=True)
-    return np.nan_to_num(fading.sum().to_numpy().T)
+    sums = np.nan_to_num(values.T.copy())
+    kept = np.where(np.isnan(values.T), 1, 0.5 ** (1 / half_life))
+    for period in range(1, len(sums)):
+        sums[period] += kept[period] * sums[period - 1]
+    return sums.T

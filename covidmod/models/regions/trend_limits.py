@@ -4,11 +4,12 @@ The published test is Stavanger Aftenblad's, as described by Serigstad (2021): a
 weekly rate and Poisson counts give a negative binomial prediction for one week.
 """
 
+from statistics import NormalDist
+
 import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
-from scipy.special import nbdtrik, ndtri
 
 from covidmod.plumbing.days import Floats
 
@@ -33,6 +34,9 @@ def limits(
     ``dispersion`` multiplies the prediction's variance, and the prior's one case becomes one
     cluster of that size. At 1 this is the published test.
     """
+    # SciPy is slow to import, and most commands never get here.
+    from scipy.special import nbdtrik
+
     scale = 1 / (2 + 1 / (_PRIOR_WEEKLY_RATE * np.asarray(population)))
     mean = (np.asarray(earlier) + dispersion) * scale
     p = 1 / ((1 + scale) * dispersion)
@@ -49,7 +53,7 @@ def level_limits(logs: Floats) -> tuple[Floats, Floats]:
     bends = np.diff(logs[:, :-1], 2, axis=1) ** 2 / 6
     variance = _pooled(np.where(bends > 0, bends, np.nan), 1, _LEAST_LEVEL_NOISE**2, np.nan)
     # The mean of the two earlier weeks has half as much noise again.
-    margin = ndtri(_LEVELS[1]) * np.sqrt(1.5 * variance)
+    margin = NormalDist().inv_cdf(_LEVELS[1]) * np.sqrt(1.5 * variance)
     earlier = logs[:, -3:-1].mean(axis=1)
     return earlier - margin, earlier + margin
 

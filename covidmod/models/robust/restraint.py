@@ -20,14 +20,13 @@ _DEPLETION = 1.0
 
 
 def expected_paths(
-    recent: Recent, centre: Floats, errors: Floats, population: float | None
+    recent: Recent, centre: Floats, factors: Floats, population: float | None
 ) -> Floats:
-    """Paths × periods of working values, from a centre and errors of the same length."""
-    # The errors are those of log(1 + a week's count).
+    """Paths × periods of working values, from a centre and the factors by which paths miss it."""
+    # The factors apply to one more than a week's count.
     floor = 1 / recent.series.key_periods
-    factors = np.exp(errors)
-    factors /= factors.mean(axis=0) ** _share_taken(recent)
-    expected = np.maximum((centre + floor) * factors - floor, 0)
+    drift = factors.mean(axis=0) ** _share_taken(recent)
+    expected = np.maximum((centre + floor) / drift * factors - floor, 0)
     if population and recent.series.is_count and recent.stage == Stage.INFECTION:
         return expected * _susceptible(recent, expected, population)
     return expected

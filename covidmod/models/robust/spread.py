@@ -73,7 +73,10 @@ def chance_variance(series: Series, expected: Floats) -> Floats:
 def sample_paths(
     snapshot: Snapshot, outlooks: Sequence[Outlook], paths: int, rng: np.random.Generator
 ) -> Paths:
-    """Paths that start with the nowcast's draws, and err together across periods and series."""
+    """Paths that start with the nowcast's draws, and err together across periods and series.
+
+    The second half have the opposite errors of the first, which saves work and steadies the median.
+    """
     longest, half = max(len(outlook.centre) for outlook in outlooks), (paths + 1) // 2
     by_stage = rng.standard_normal((len(Stage), half * longest))
     by_stage = (np.linalg.cholesky(_STAGE_CORRELATION) @ by_stage).reshape(-1, half, longest)
@@ -90,11 +93,11 @@ def sample_paths(
             shocks = _blend(shocks, _PEER_CORRELATION, rng)
         stages.add(recent.stage)
         loadings = _drift_loadings(periods, series.calendar.step)
-        drift = _mirrored(tails * (shocks[:, :periods] @ loadings), paths)
+        drift = tails * (shocks[:, :periods] @ loadings)
         error = _LARGEST_ERROR * np.tanh(drift * outlook.trend_scale / _LARGEST_ERROR)
-        noise = _mirrored(rng.standard_normal((half, periods)), paths) * outlook.noise_sd
-        population = snapshot.contents.population
-        expected = expected_paths(recent, outlook.centre, error + noise, population)
+        factors = np.exp(error + rng.standard_normal((half, periods)) * outlook.noise_sd)
+        factors = np.vstack([factors, 1 / factors])[:paths]
+        expected = expected_paths(recent, outlook.centre, factors, snapshot.contents.population)
         if series.is_occupancy:
             inflows = (admitted.get((name, series.calendar)) for name in series.follows)
             inflow = next((found for found in inflows if found is not None), None)
@@ -104,14 +107,9 @@ def sample_paths(
         if recent.stage == Stage.ADMISSION:
             admitted[series.name, series.calendar] = (future - expected) / np.sqrt(expected + 0.1)
         whole = nowcast(snapshot, series.name, holidays=recent.holidays)
-        past = _nowcast_draws(whole, _mirrored(shocks[:, :1], paths)[:, 0], rng)
+        past = _nowcast_draws(whole, np.append(shocks[:, 0], -shocks[:, 0])[:paths], rng)
         values[series.name] = whole.continued(past, future)
     return Paths(snapshot.origin, values, snapshot.contents.series)
-
-
-def _mirrored(half: Floats, paths: int) -> Floats:
-    """Each draw and its opposite, which halves the work and steadies the median."""
-    return np.vstack([half, -half])[:paths]
 
 
 @lru_cache(maxsize=32)

@@ -8,9 +8,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cache
+from statistics import NormalDist
 
 import numpy as np
-from scipy.special import ndtri
 
 from covidmod.plumbing.days import Floats
 
@@ -101,4 +101,6 @@ def _smoother(length: int) -> Floats:
 
 def _normal_quantile(values: Floats, level: float) -> float:
     """The quantile of a normal distribution with these values' mean and standard deviation."""
-    return float(values.mean() + ndtri(level) * values.std(ddof=1)) if len(values) > 1 else np.nan
+    if len(values) < 2:
+        return np.nan
+    return float(values.mean() + NormalDist().inv_cdf(level) * values.std(ddof=1))

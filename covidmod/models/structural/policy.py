@@ -32,11 +32,13 @@ _STEEPEST = 0.5
 _FEWEST_BEDS = 10
 _SHAPES_DRAWN = 50
 _VARIANT_DELAY = 6
+# With this exponent G is as good as zero, and a far larger one would overflow.
+_FULLY_OPEN = 40
 
 
 def tightness(beds: Floats, steepness: Floats | float, threshold: Floats | float) -> Floats:
     """G: 0 with empty hospitals, 1/2 at the threshold, 1 with full ones."""
-    return 0.5 + 0.5 * np.tanh(0.5 * steepness * (beds - threshold))
+    return 1 / (1 + np.exp(np.minimum(steepness * (threshold - beds), _FULLY_OPEN)))
 
 
 def _tightened_cases(state: State, t: Any) -> Floats:
@@ -50,7 +52,11 @@ class _Profile:
         self.others = others.regression
         self.beds = timeline.state.series["beds"][others.sample - POLICY_DELAY]
         self.cases = recent_cases(timeline.state, others.sample) * others.assumed[others.sample]
-        self.basis, self.triangle = np.linalg.qr(self.others.design)
+        basis, self.triangle = np.linalg.qr(self.others.design)
+        # G is the same on all days with the same number of beds, so those days are summed first.
+        self.levels, level_of_day = np.unique(self.beds, return_inverse=True)
+        by_day = self.cases * np.vstack([self.cases, self.others.residuals, basis.T])
+        self.sums = np.array([np.bincount(level_of_day, row) for row in by_day])
         low, high = self.beds.min(), self.beds.max()
         if high - low < _FEWEST_BEDS:
             raise NotEnoughData("The number of beds has varied too little to find a threshold.")
@@ -60,11 +66,10 @@ class _Profile:
 
     def solve(self, steepness: Floats, threshold: Floats) -> tuple[Floats, Floats]:
         """The fall in the sum of squares, and the coefficients (β3 last), for each pair."""
-        column = self.cases[:, None] * tightness(self.beds[:, None], steepness, threshold)
-        explained = self.basis.T @ column
-        whole = np.einsum("ij,ij->j", column, column)
+        tight = tightness(self.levels[:, None], steepness, threshold)
+        whole, explained = self.sums[0] @ tight**2, self.sums[2:] @ tight
         new = np.maximum(whole - (explained**2).sum(axis=0), 1e-8 * whole + 1e-12)
-        effect = self.others.residuals @ column / new
+        effect = self.sums[1] @ tight / new
         rest = self.others.estimate[:, None] - np.linalg.solve(self.triangle, explained * effect)
         return effect**2 * new, np.vstack([rest, effect])
 

@@ -2,12 +2,14 @@
 
 import datetime as dt
 
+import numpy as np
 import pandas as pd
 
 from covidmod.config import Settings
 from covidmod.data.locations import TOTAL
 from covidmod.data.series import Series
 from covidmod.models.disclosure import gate_of, is_private
+from covidmod.models.paths import summarise
 from covidmod.models.regions import RegionalForecast, local_trends
 from covidmod.models.regions.settled import settled
 from covidmod.models.regions.trend_weeks import trend_series
@@ -179,20 +181,21 @@ def _table(
     series, first = _series(forecast, target), forecast[level.codes[0]]
     calendar, weeks = series.calendar, periods.weeks_ahead(first, series)
     horizons = [periods.horizon(first, series, n) for n in weeks]
-    summaries = {code: forecast[code].summary(series.key) for code in level.codes}
-    numbers = pd.concat(summaries, names=["location"])
-    numbers = numbers.loc[numbers["horizon"].isin(horizons), ["mean", "lower_90", "upper_90"]]
+    shown = np.isin(first.horizons_of(target), horizons)
+    paths = {code: forecast[code][series.key][:, shown] for code in level.codes}
+    dates = first.dates_of(target)[shown]
+    index = pd.MultiIndex.from_product([level.codes, dates], names=["location", "date"])
+    numbers = summarise(np.hstack(list(paths.values())), index)[["mean", "lower_90", "upper_90"]]
     rows = level.first_columns()
     if series.is_occupancy and (counted := observed[level.codes].last_valid_index()) is not None:
         heading = tr("Talt {when}", when=periods.short_name(calendar, pd.Timestamp(str(counted))))
         rows[heading] = observed.loc[counted].map(norwegian.number)
-    for n, horizon in zip(weeks, horizons, strict=True):
+    for column, n in enumerate(weeks):
         heading = periods.short_name(calendar, periods.last_day(first, series, n))
         if series.key_periods > 1:
             heading = tr("Uken til {date}", date=heading)
         rows[norwegian.capitalised(heading)] = [
-            amounts.with_interval(forecast[code].at(series.key, horizon), series)
-            for code in level.codes
+            amounts.with_interval(paths[code][:, column], series) for code in level.codes
         ]
     rows = rows.loc[sorted(level.codes, key=lambda code: level.parents.get(code, ""))]
 
