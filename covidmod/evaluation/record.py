@@ -28,6 +28,8 @@ from covidmod.plumbing.storage import check_format, read_json, replacing, write_
 FORMAT_VERSION = 1
 
 _SENT = "sent.json"
+# A report reads only the main area's rows of earlier days, and passes over the other groups.
+_ROWS_IN_A_GROUP = 25_000
 _TYPES = {
     "origin_date": pa.date32(),
     "horizon": pa.int64(),
@@ -64,7 +66,7 @@ class ForecastRecord:
         about = {"format_version": str(FORMAT_VERSION), "case_level": json.dumps(level)}
         rows = rows.replace_schema_metadata(about | {"level_of": series})
         with replacing(self._file(report_date, newest + 1)) as scratch, scratch.open("wb") as file:
-            pq.write_table(rows, file, compression="zstd")
+            pq.write_table(rows, file, _ROWS_IN_A_GROUP, compression="zstd")
         return newest + 1
 
     def mark_sent(self, report_date: DayLike) -> None:
@@ -97,15 +99,17 @@ class ForecastRecord:
         start, tables = as_date(first), []
         for offset in range((as_date(last) - start).days + 1):
             day = start + dt.timedelta(offset)
-            if rows := self._counted(day, like):
-                tables.append(rows.filter(pc.field("location") == location) if location else rows)
+            if rows := self._counted(day, location, like):
+                tables.append(rows)
         return as_frame(tables)
 
-    def _counted(self, day: dt.date, like: Snapshot | None) -> pa.Table | None:
+    def _counted(
+        self, day: dt.date, location: str | None, like: Snapshot | None
+    ) -> pa.Table | None:
         marker = self._day(day) / _SENT
         sent = [int(read_json(marker, FORMAT_VERSION)["edition"])] if marker.exists() else []
         for number in (*sent, *self.editions(day)):
-            rows, level, series = _read(self._file(day, number))
+            rows, level, series = _read(self._file(day, number), location)
             if like is None or levels_agree(level, case_level(like, day, series)):
                 return rows
         return None
@@ -133,14 +137,17 @@ def read_forecasts_csv(path: Path, disease: str = "") -> pd.DataFrame:
         raise InputError(f"{path} has been changed or damaged: {error}. Remove it.") from error
 
 
-def _read(path: Path) -> tuple[pa.Table, int | None, str]:
-    """An edition's rows, the level of its data, and the series that the level is of."""
+def _read(path: Path, location: str | None = None) -> tuple[pa.Table, int | None, str]:
+    """An edition's rows, or one location's, the level of its data, and the series that it is of."""
     try:
         with path.open("rb") as file:
             stored = pq.ParquetFile(file)
             about = stored.schema_arrow.metadata
             check_format(path, int(about[b"format_version"]), FORMAT_VERSION)
-            rows = stored.read(use_threads=False).select(COLUMNS).cast(_SCHEMA)
+            rows = stored.read_row_groups(_groups_with(stored, location), use_threads=False)
+            rows = rows.select(COLUMNS).cast(_SCHEMA)
+            if location:
+                rows = rows.filter(pc.equal(rows["location"], location))
             level = json.loads(about.get(b"case_level", "null"))
             return rows, level, about.get(b"level_of", b"cases").decode()
     except (OSError, ValueError, KeyError, TypeError, pa.ArrowException) as error:
@@ -148,3 +155,13 @@ def _read(path: Path) -> tuple[pa.Table, int | None, str]:
             f"{path} is damaged or cannot be read. Restore it from a backup, or move its folder "
             "out of the record to go on without that day's forecast."
         ) from error
+
+
+def _groups_with(file: pq.ParquetFile, location: str | None) -> list[int]:
+    """The numbers of the file's groups of rows that may have the location."""
+    column, groups = file.schema_arrow.names.index("location"), []
+    for number in range(file.num_row_groups):
+        codes = file.metadata.row_group(number).column(column).statistics
+        if not (location and codes and codes.has_min_max) or codes.min <= location <= codes.max:
+            groups.append(number)
+    return groups

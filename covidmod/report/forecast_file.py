@@ -47,12 +47,13 @@ def read_forecasts(folder: Path, disease: str = "") -> pd.DataFrame | None:
 
 def _write_csv(path: Path, table: pd.DataFrame) -> None:
     """Write what ``csv_text`` would give, in a fraction of its time and memory."""
-    with path.open("w", encoding="utf-8", newline="\n") as file:
-        file.write(csv_text(table.head(0)))
+    with path.open("wb") as file:
+        file.write(csv_text(table.head(0)).encode())
         for start in range(0, len(table), _ROWS_AT_A_TIME):
             rows = table.iloc[start : start + _ROWS_AT_A_TIME]
             lines = pc.binary_join_element_wise(*(_cells(c) for _, c in rows.items()), ",")
-            file.write("\n".join(lines.to_pylist()) + "\n")
+            text = pc.binary_join(pa.ListArray.from_arrays([0, len(lines)], lines), "\n")
+            file.writelines([text[0].as_buffer(), b"\n"])
 
 
 def _cells(column: pd.Series) -> pa.Array:

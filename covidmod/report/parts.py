@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import pandas as pd
+import pyarrow.parquet as pq
 
 from covidmod.config import Settings
 from covidmod.data.snapshot import Snapshot
@@ -35,10 +36,17 @@ def take_tables(folder: Path) -> dict[str, pd.DataFrame]:
     tables = {}
     for place in sorted((folder / _FOLDER).glob("*")):
         files = sorted(place.glob("*.parquet"))
-        tables[place.name] = pd.concat([pd.read_parquet(f) for f in files], ignore_index=True)
+        tables[place.name] = pd.concat(map(_read, files), ignore_index=True)
         for file in files:
             file.unlink()
         place.rmdir()
     if tables:
         (folder / _FOLDER).rmdir()
     return tables
+
+
+def _read(path: Path) -> pd.DataFrame:
+    """As ``pd.read_parquet``, which would first import all that Arrow has for whole data sets."""
+    with pq.ParquetFile(path) as file:
+        table: pd.DataFrame = file.read(use_threads=False).to_pandas(use_threads=False)
+    return table
