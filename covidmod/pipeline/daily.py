@@ -16,6 +16,7 @@ from covidmod.plumbing.errors import CovidmodError, InputError, raise_together
 from covidmod.plumbing.language import writing_in
 from covidmod.plumbing.lock import locked
 from covidmod.plumbing.progress import say
+from covidmod.report.export.converter import convert
 from covidmod.report.published import MANIFEST, PublishedReport, read_report
 
 
@@ -38,6 +39,7 @@ def run_reports(settings: Settings, options: RunOptions, kernels: Kernels) -> No
         writing_in(options.language or settings.report.language, settings.templates),
         locked(settings.out, settings.run.lock_wait),
     ):
+        convert.warm_up()
         recover(settings)
         material = Material(settings, options.location, options.disease, options.language)
         publisher = Publisher(material, settings)

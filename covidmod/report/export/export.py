@@ -1,7 +1,7 @@
 """Writing a report's HTML, PDF and CSV files from its executed notebooks."""
 
 from collections.abc import Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -22,7 +22,7 @@ from covidmod.report.chapters import Chapter
 from covidmod.report.csv_files import csv_text
 from covidmod.report.export import pictures
 from covidmod.report.export.chapters import in_order, marked, tables_by_disease
-from covidmod.report.export.document import Document, parts_of
+from covidmod.report.export.document import Document
 from covidmod.report.export.exporters import HtmlReportExporter, PdfReportExporter, join
 from covidmod.report.export.images import picture_faults
 from covidmod.report.export.key_chart import write_key_chart
@@ -65,7 +65,8 @@ class Export:
         is_synthetic = snapshot.contents.synthetic
         self._about = about(settings.report, snapshot.report_date, is_synthetic=is_synthetic)
         self._warnings: list[str] = []
-        self._worker = ThreadPoolExecutor(1)
+        # One thread waits for the charts. The other makes the script, and at last the main PDF.
+        self._drawer, self._worker = ThreadPoolExecutor(1), ThreadPoolExecutor(1)
         self._script = self._worker.submit(pictures.vega_script, Cache(settings.store / "cache"))
         self._notebooks: dict[str, NotebookNode] = {}
         self._assessment = new_notebook()
@@ -77,14 +78,11 @@ class Export:
         notebook = marked(notebook, chapter) if chapter else notebook
         self._notebooks[name] = notebook
         self._warnings += picture_faults(notebook)
-        parts = parts_of(name, notebook.cells)
-        figures = (block for part in parts for block in part.blocks if block["type"] == "figure")
-        self._drawings += [self._worker.submit(pictures.draw, figure) for figure in figures]
 
     def draw_early(self, cell: NotebookNode) -> None:
-        """Draw a cell's charts while its notebook goes on. They are remembered for :meth:`add`."""
+        """Draw a cell's charts while its notebook goes on. They are kept for :meth:`write`."""
         # Any fault is met again there, if the cell is part of the report.
-        self._worker.submit(_draw_figures, cell)
+        self._drawings.append(self._drawer.submit(_draw_figures, cell))
 
     def assess(self, markdown: str) -> None:
         """Put the analyst's assessment on the front page, as text in which nothing is run."""
@@ -97,7 +95,8 @@ class Export:
 
     def close(self) -> None:
         """Stop drawing."""
-        self._worker.shutdown(cancel_futures=True)
+        for pool in (self._drawer, self._worker):
+            pool.shutdown(cancel_futures=True)
 
     def write(self, folder: Path, chapters: Sequence[Chapter] = ()) -> Summary:
         """Write the files. A report on several diseases holds the ``chapters``, and no others."""
@@ -118,9 +117,10 @@ class Export:
             write_forecasts(folder, tables.pop("forecasts"), self.settings.report.forecasts_format)
             for name, table in tables.items():
                 _write(folder / f"{name}.csv", csv_text(table))
-            for drawing in self._drawings:
-                drawing.result()
-            document = self._render(folder, in_order(order, chapters) if chapters else order)
+            wait(self._drawings)
+            document, key_chart = self._render(
+                folder, in_order(order, chapters) if chapters else order
+            )
             for block in (*document.blocks("figure"), *document.blocks("table")):
                 if block["csv"]:
                     # With the byte-order mark, Excel shows the Norwegian headings right.
@@ -146,10 +146,11 @@ class Export:
             warnings=[*(note.english for note in notes), *failures, *dict.fromkeys(self._warnings)],
             sections=[section.title for section in document.sections],
             alerts=alerts,
-            key_chart=write_key_chart(document, folder),
+            key_chart=key_chart,
         )
 
-    def _render(self, folder: Path, order: list[str]) -> Document:
+    def _render(self, folder: Path, order: list[str]) -> tuple[Document, dict[str, str] | None]:
+        """Write the HTML, the PDFs and the key chart. Return the document and the chart's texts."""
         resources = {
             "about": self._about,
             "vega": self._script.result(),
@@ -159,19 +160,18 @@ class Export:
         notebooks = {name: self._notebooks[name] for name in order if name in self._notebooks}
         joined = join(notebooks | {f"/{_ASSESSMENT}": self._assessment})
         try:
-            pdfs = [
-                self._worker.submit(self._write_pdf, folder / name, folders, joined, resources)
-                for name in _PDFS
-            ]
+            # Typesetting the whole report takes as long as all the rest.
+            pdf = self._worker.submit(self._write_pdf, folder / PDF, folders, joined, resources)
             html, made = HtmlReportExporter(folders).from_notebook_node(joined, resources)
             _write(folder / "rapport.html", html)
-            for pdf in pdfs:
-                pdf.result()
+            document: Document = made["document"]
+            key_chart = self._drawer.submit(write_key_chart, document, folder)
+            self._write_pdf(folder / SUMMARY_PDF, folders, joined, resources)
+            pdf.result()
         except TemplateError as error:
             place = getattr(error, "filename", None) or folders[0]
             raise CovidmodError(f"{place}: the template is faulty: {error}. Mend it.") from error
-        document: Document = made["document"]
-        return document
+        return document, key_chart.result()
 
     def _write_pdf(
         self, path: Path, folders: list[Path], joined: NotebookNode, resources: dict[str, Any]

@@ -68,6 +68,9 @@ class _ReportExporter(TemplateExporter):
     def _get_conf(self) -> dict[str, Any]:
         return {}
 
+    def _validate_preprocessor(self, *_: object) -> None:
+        """The notebooks were validated when they were read, and ``Outline`` changes no cell."""
+
 
 class HtmlReportExporter(_ReportExporter):
     """One file that holds its own scripts, fonts and data."""

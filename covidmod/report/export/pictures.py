@@ -4,6 +4,7 @@ import copy
 import json
 import math
 import re
+from contextlib import closing
 from functools import lru_cache
 from importlib.metadata import version
 from typing import Any
@@ -14,7 +15,7 @@ from covidmod.plumbing.cache import Cache
 from covidmod.plumbing.errors import CovidmodError
 from covidmod.report.charts.theme import FLUID, LABEL_SIZE, TOOLTIP_LAYER
 from covidmod.report.export.axis_labels import shown_labels, with_labels
-from covidmod.report.export.converter import convert
+from covidmod.report.export.converter import Converter, convert
 
 # The text width of a page, and the space between panels, in CSS pixels.
 PAGE_WIDTH = 660
@@ -49,12 +50,19 @@ def draw(figure: dict[str, Any]) -> None:
 
 def chart_svg(spec: dict[str, Any], width: int | None) -> str:
     """Draw a chart at its own size, or ``width`` pixels wide and without its tooltips."""
+    return _drawn(json.dumps(spec), width)
+
+
+@lru_cache(maxsize=512)
+def _drawn(text: str, width: int | None) -> str:
+    """A chart is drawn as soon as its cell has run, and is found here by the exporters."""
+    spec = json.loads(text)
     if width and "layer" in spec:
         layers = [layer for layer in spec["layer"] if layer.get("name") != TOOLTIP_LAYER]
         spec = spec | {"width": width, "layer": layers}
         if "minExtent" in _axis(spec, "y") and (svg := _fitted(spec, width)):
             return svg
-    return _svg(json.dumps(spec))
+    return _svg(spec)
 
 
 def _fitted(spec: dict[str, Any], width: int) -> str | None:
@@ -71,7 +79,7 @@ def _fitted(spec: dict[str, Any], width: int) -> str | None:
     title = _AXIS_TITLE if y_axis.get("title") else 0
     spec["width"] -= padding["left"] + title + y_axis["minExtent"] + padding["right"] + 1
 
-    svg = _svg(json.dumps(spec))
+    svg = _svg(spec)
     labels = list(shown_labels(svg, gap))
     drawn, left = _first_number(r' width="', svg), _first_number(r"translate\(", svg)
     beside = [label.width - label.x for label in labels if not label.is_below]
@@ -87,7 +95,7 @@ def _fitted(spec: dict[str, Any], width: int) -> str | None:
         padding["left"] += more["left"]
         padding["right"] += more["right"]
         spec["width"] -= drawn - width + sum(more.values())
-        svg = _svg(json.dumps(spec))
+        svg = _svg(spec)
     return with_labels(svg, gap)
 
 
@@ -102,14 +110,15 @@ def _first_number(before: str, svg: str) -> float:
 
 
 def vega_script(store: Cache) -> str:
-    """Vega, Vega-Lite and Vega-Embed in one script. Bundling them takes a second or two."""
+    """Vega, Vega-Lite and Vega-Embed in one script. Bundling them takes some seconds."""
 
     def bundle() -> dict[str, Any]:
-        return {"script": np.frombuffer(convert("javascript_bundle", None).encode(), np.uint8)}
+        # A process of its own holds up no chart, and gives its memory back.
+        with closing(Converter()) as bundler:
+            return {"script": np.frombuffer(bundler("javascript_bundle", None).encode(), np.uint8)}
 
     return store.get(("vega", version("vl-convert-python")), bundle)["script"].tobytes().decode()
 
 
-@lru_cache(maxsize=512)
-def _svg(spec: str) -> str:
-    return str(convert("vegalite_to_svg", spec, allowed_base_urls=[]))
+def _svg(spec: dict[str, Any]) -> str:
+    return str(convert("vegalite_to_svg", json.dumps(spec), allowed_base_urls=[]))

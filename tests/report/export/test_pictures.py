@@ -74,7 +74,8 @@ def test_a_label_is_about_as_wide_as_it_is_taken_to_be(text):
 
 
 def test_vega_draws_the_labels_itself_if_they_cannot_be_found(monkeypatch):
-    real, spec = pictures._svg, chart(30)
+    real, spec = pictures._svg, chart(31)
     expected = labels_of(drawn_by_vega(spec, 660))
     monkeypatch.setattr(pictures, "_svg", lambda spec: real(spec).replace("role-axis-label", "x"))
+    monkeypatch.setattr(pictures, "_drawn", pictures._drawn.__wrapped__)
     assert labels_of(pictures.chart_svg(spec, 660)) == expected != []
