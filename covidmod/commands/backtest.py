@@ -80,12 +80,12 @@ def backtest(
     from covidmod.data.folder import load_archive
     from covidmod.evaluation.backtest import backtest, backtest_dates, printout
     from covidmod.evaluation.backtest.results import parts_folder, write_results
-    from covidmod.evaluation.backtest.workers import available_cores
     from covidmod.evaluation.scores import score
     from covidmod.evaluation.teams import hub_rounds, read_teams
     from covidmod.evaluation.truth import final_truth
     from covidmod.models.registry import BASELINE, HEADLINE, all_models, get_model
     from covidmod.plumbing.progress import say
+    from covidmod.plumbing.resources import available_cores
 
     settings = settings_of_one(load_settings(config, data=data), disease)
     asked = [get_model(name, settings).name for name in (models or "").replace(",", " ").split()]

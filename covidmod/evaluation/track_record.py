@@ -81,14 +81,9 @@ class PreviousForecast(NamedTuple):
 def track_record(snapshot: Snapshot, settings: Settings) -> TrackRecord:
     """The forecasts from the :func:`record_days` before the report date."""
     record = ForecastRecord(settings.store, snapshot.contents)
-    first = snapshot.report_date - record_days(snapshot, settings.report) * _DAY
     headline = headline_name(snapshot, settings)
-    kept = _wanted_rows(_issued(snapshot, record, first), snapshot, headline)
-    issued = _report_dates(kept)
-    missing = [day for day in snapshot.report_dates(first) if day not in issued]
-
-    models = [m for m in all_models(settings).values() if m.name == headline or not m.is_slow]
-    models = [model for model in models if not model.is_broken]
+    kept, missing = _issued_and_missing(snapshot, settings, headline)
+    issued, models = _report_dates(kept), _replayed_models(settings, headline)
     tables, replayed, failures = [], [], defaultdict(list)
     # Oldest first: the ensemble learns from earlier dates, and finds their results in the cache.
     for day in missing:
@@ -108,6 +103,17 @@ def track_record(snapshot: Snapshot, settings: Settings) -> TrackRecord:
     return TrackRecord(
         snapshot, settings, forecasts, issued, replayed, dict(failures), foreign, headline
     )
+
+
+def replay_ahead(snapshot: Snapshot, settings: Settings, *, part: int, parts: int) -> None:
+    """Cache one part of the replays that :func:`track_record` needs, while it runs elsewhere.
+
+    That goes from the oldest date and this from the newest, so that neither waits for the other.
+    """
+    headline = headline_name(snapshot, settings)
+    _, missing = _issued_and_missing(snapshot, settings, headline)
+    for day in missing[::-1][part::parts]:
+        replay(snapshot, day, _replayed_models(settings, headline), settings, _levels)
 
 
 def record_days(snapshot: Snapshot, settings: ReportSettings) -> int:
@@ -137,6 +143,22 @@ def previous_forecast(snapshot: Snapshot, settings: Settings) -> PreviousForecas
         if result.runs:
             return PreviousForecast(day, result.table(), issued=False)
     return None
+
+
+def _issued_and_missing(
+    snapshot: Snapshot, settings: Settings, headline: str
+) -> tuple[pd.DataFrame, list[dt.date]]:
+    """The issued rows that are scored, and the report dates that have none."""
+    record = ForecastRecord(settings.store, snapshot.contents)
+    first = snapshot.report_date - record_days(snapshot, settings.report) * _DAY
+    kept = _wanted_rows(_issued(snapshot, record, first), snapshot, headline)
+    issued = _report_dates(kept)
+    return kept, [day for day in snapshot.report_dates(first) if day not in issued]
+
+
+def _replayed_models(settings: Settings, headline: str) -> list[Model]:
+    models = [m for m in all_models(settings).values() if m.name == headline or not m.is_slow]
+    return [model for model in models if not model.is_broken]
 
 
 def _is_wanted(model: str, headline: str, series: Series, target: str, horizons: Ints) -> Bools:

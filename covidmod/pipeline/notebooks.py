@@ -26,7 +26,7 @@ from covidmod.report.outline import ANALYSTS_TAG
 
 _MOST_AT_ONCE = 8
 # In a first run this notebook replays three months, so the others give way to it.
-_LONGEST = "evaluation"
+LONGEST = "evaluation"
 _INPUT_ERRORS = (InputError.__name__, NotEnoughData.__name__)
 # The system allows about a hundred bytes in a socket's path.
 _LONGEST_SOCKET_FOLDER = 80
@@ -162,7 +162,7 @@ class _Run:
             manager.transport, manager.ip = "ipc", str(base)
         manager.write_connection_file()
         self._kernel = kernels.start(
-            Path(manager.connection_file), self._file.parent, gives_way=self.name != _LONGEST
+            Path(manager.connection_file), self._file.parent, gives_way=self.name != LONGEST
         )
         manager.provisioner = LocalProvisioner()
         manager.provisioner.process = self._kernel  # type: ignore[assignment]

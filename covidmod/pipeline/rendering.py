@@ -1,15 +1,16 @@
 """Running a report's notebooks, and drawing each one's charts while the others still run."""
 
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import closing
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import NamedTuple
 
 from nbformat import NotebookNode
 
 from covidmod.config import Settings
+from covidmod.pipeline.assistants import assisting
 from covidmod.pipeline.kernels import Kernels
-from covidmod.pipeline.notebooks import NotebookFailure, executing
+from covidmod.pipeline.notebooks import LONGEST, NotebookFailure, executing
 from covidmod.plumbing.progress import progress
 from covidmod.report.assessment import read_assessment
 from covidmod.report.chapters import HANDOVER, Absent, Chapter, save_overview
@@ -96,10 +97,17 @@ class Renderer:
     ) -> None:
         notebooks = {name: self._notebooks[name] for name in owners}
         deadline = self._settings.run.deadline
-        with executing(
-            notebooks, self._folder, self._kernels, deadline, failures, export.draw_early
-        ) as finished:
+        running = set(notebooks)
+        with (
+            executing(
+                notebooks, self._folder, self._kernels, deadline, failures, export.draw_early
+            ) as finished,
+            ExitStack() as meanwhile,
+        ):
             for name in finished:
+                running.remove(name)
+                if running == {LONGEST}:
+                    meanwhile.enter_context(assisting(self._folder, self._kernels))
                 export.add(name, notebooks[name], owners[name])
                 advance(f"{name}.ipynb")
 

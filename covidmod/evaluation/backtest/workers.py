@@ -31,12 +31,6 @@ _RESUME = "Run the same command again to go on from here."
 _job_of_process: Job
 
 
-def available_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
-
-
 def run_dates(
     job: Job, dates: Sequence[dt.date], jobs: int, scheduler: str | None
 ) -> Generator[tuple[dt.date, pa.Table], None, None]:
