@@ -102,6 +102,9 @@ def observe(
         values, pauses = _without_pauses(values, history if has_versions else None)
     padded = np.full(calendar.count(first, report_day), np.nan)
     padded[: len(values)] = values
+    if np.array_equal(padded, history.newest[1]):
+        # Most series need no repair, and then no copy either.
+        padded = history.newest[1].view()
     padded.flags.writeable = False
     return Observed(
         series,

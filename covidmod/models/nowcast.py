@@ -114,6 +114,9 @@ def _nowcast(snapshot: Snapshot, target: str, location: str, holidays: str) -> N
         ahead, unknown_errors = bridge(seen.series, values, seen.first, unknown, holidays)
         values = np.concatenate([values, ahead])
     values = scale.natural(values)
+    if np.array_equal(values, seen.values):
+        # With hundreds of areas, the copies of complete series would add up.
+        values = seen.values
     values.flags.writeable = False
     return Nowcast(
         seen.series,

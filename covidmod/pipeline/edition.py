@@ -11,6 +11,7 @@ from covidmod.data.versions import store_version
 from covidmod.pipeline.kernels import Kernels
 from covidmod.pipeline.manifest import write_manifest
 from covidmod.pipeline.material import Material
+from covidmod.pipeline.memory import release_memory
 from covidmod.pipeline.neighbours import refuse_another_disease
 from covidmod.pipeline.notebooks import NotebookFailure
 from covidmod.pipeline.parameters import parameterised
@@ -20,8 +21,9 @@ from covidmod.plumbing.cache import Cache
 from covidmod.plumbing.errors import CovidmodError, InputError
 from covidmod.plumbing.progress import say
 from covidmod.report.chapters import Absent, Chapter
-from covidmod.report.inputs import remove_unpacked, save_inputs
+from covidmod.report.inputs import FOLDER, save_inputs
 from covidmod.report.outline import OVERVIEW, chapter_notebooks, notebooks_for, overview_notebook
+from covidmod.report.stored_series import remove_unpacked
 
 
 class Publisher:
@@ -89,7 +91,7 @@ class Publisher:
             for chapter in chapters:
                 source, date = self._material.sources[chapter.name], chapter.snapshot.report_date
                 folder = report / chapter.folder if self._material.is_several else report
-                afterwards.callback(remove_unpacked, folder)
+                afterwards.callback(remove_unpacked, folder / FOLDER)
                 save_inputs(
                     folder,
                     source.whole,
@@ -98,7 +100,9 @@ class Publisher:
                     source.location,
                     unpacked=True,
                 )
+            release_memory()
             yield
+        release_memory()
 
     def _notebooks(self, chapters: list[Chapter]) -> dict[str, Path]:
         """Each notebook's file, by its place in the report's folder."""

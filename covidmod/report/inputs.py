@@ -6,15 +6,9 @@ was, and must have the same hash.
 
 import datetime as dt
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
-
-import numpy as np
-import pyarrow as pa
-import pyarrow.parquet as pq
-from numpy.typing import NDArray
 
 from covidmod.config import Settings, load_settings
 from covidmod.config.diseases import key_of
@@ -43,13 +37,13 @@ from covidmod.plumbing.errors import InputError
 from covidmod.plumbing.language import set_language
 from covidmod.plumbing.notes import Note
 from covidmod.plumbing.storage import read_json, write_json
+from covidmod.report.stored_series import read_series, write_series
 
 FORMAT_VERSION = 1
 FOLDER = "inputs"
 FILE = f"{FOLDER}/inputs.json"
 # In a report on several diseases, this has a folder with the inputs of each.
 DISEASES = "diseases"
-_COLUMNS = {"days": np.int64, "published": np.int64, "values": np.float64}
 _PATHS = ("data", "out", "notebooks", "templates", "models")
 
 
@@ -64,8 +58,7 @@ def save_inputs(
 ) -> None:
     """Store all that ``archive`` knew on the report date, for the main area or for one other.
 
-    With ``unpacked``, the series are also stored uncompressed until :func:`remove_unpacked` is
-    called. Notebooks that run side by side then share one copy of them in memory.
+    ``unpacked`` is for notebooks that will run side by side, as ``stored_series`` explains.
     """
     contents = archive.as_of(report_date).contents
     public = [h for h in contents.histories.values() if not h.source.private]
@@ -93,31 +86,7 @@ def save_inputs(
         "synthetic_seed": contents.synthetic_seed,
     }
     write_json(folder / FILE, description, FORMAT_VERSION)
-    columns = {
-        name: np.concatenate([np.empty(0, kind), *(getattr(h, name) for h in public)])
-        for name, kind in _COLUMNS.items()
-    }
-    pq.write_table(pa.table(columns), folder / FOLDER / "series.parquet", compression="zstd")
-    for name, column in columns.items() if unpacked else ():
-        np.save(_unpacked(folder, name), column)
-
-
-def remove_unpacked(folder: Path) -> None:
-    """One that cannot be removed only takes up room, so that is no reason to lose the report."""
-    for name in _COLUMNS:
-        with suppress(OSError):
-            _unpacked(folder, name).unlink()
-
-
-def _unpacked(folder: Path, column: str) -> Path:
-    return folder / FOLDER / f".{column}.npy"
-
-
-def _read_column(folder: Path, name: str) -> NDArray[Any]:
-    if _unpacked(folder, name).exists():
-        return np.asarray(np.load(_unpacked(folder, name), mmap_mode="r"))
-    with pq.ParquetFile(folder / FOLDER / "series.parquet") as file:
-        return np.asarray(file.read([name], use_threads=False)[name].to_numpy())
+    write_series(folder / FOLDER, public, unpacked=unpacked)
 
 
 def settings_to_store(settings: Settings) -> dict[str, Any]:
@@ -204,7 +173,8 @@ def relocate_inputs(folder: Path, settings: Settings) -> None:
 
 
 def _contents(folder: Path, stored: dict[str, Any], settings: Settings) -> Contents:
-    days, published, values = (_read_column(folder, name) for name in _COLUMNS)
+    lengths = [series["rows"] for series in stored["series"] if series["rows"] is not None]
+    rows = iter(read_series(folder / FOLDER, lengths))
     locations = {
         code: Location(**place | {"serves": tuple(place["serves"])})
         for code, place in stored["locations"].items()
@@ -214,18 +184,15 @@ def _contents(folder: Path, stored: dict[str, Any], settings: Settings) -> Conte
     if linelist and any(series["rows"] is None for series in stored["series"]):
         counted = dict(_line_list_series(linelist, locations, settings))
 
-    histories, start = {}, 0
+    histories = {}
     for series in stored["series"]:
         key = name, place = tuple(series["key"])
         if series["rows"] is None:
             histories[name, place] = counted[key]
             continue
-        rows = slice(start, start := start + series["rows"])
         calendar = Calendar(**series["source"].get("calendar", {}))
         source = Source(**series["source"] | {"calendar": calendar})
-        histories[name, place] = History(
-            days[rows], published[rows], values[rows], source, series["reconstructed"]
-        )
+        histories[name, place] = History(*next(rows), source, series["reconstructed"])
     events = tuple(
         Event(
             **event

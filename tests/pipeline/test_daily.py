@@ -30,6 +30,7 @@ def test_a_run_publishes_the_folder_the_record_and_the_index(shop, kernels, caps
     assert capsys.readouterr().out == f"{shop.report / 'rapport.html'}\n"
     files = files_in(shop.report)
     assert {"rapport.html", "rapport.pdf", "forecasts.csv", "forecast.ipynb"} <= set(files)
+    assert not list(shop.report.rglob(".*"))
     assert not any(KARI.encode() in content for content in files.values())
     manifest = json.loads(files["manifest.json"])
     assert (manifest["format_version"], manifest["seed"]) == (1, 1)

@@ -72,10 +72,13 @@ class Rows(NamedTuple):
         """
         order = np.lexsort((self.days, self.published, self.places.codes))
         order = self.without_repeats(order[~np.isnan(values[order])], values, findings)
-        return {
-            place: History(self.days[rows], self.published[rows], values[rows], source)
-            for place, rows in self._by_place(order)
-        }
+        found, days, published = {}, self.days[:0], self.published[:0]
+        for place, rows in self._by_place(order):
+            # Most areas have the same days as the one before, and can share its memory.
+            days = _or_same(self.days[rows], days)
+            published = _or_same(self.published[rows], published)
+            found[place] = History(days, published, values[rows], source)
+        return found
 
     def _by_place(self, order: Ints) -> Iterator[tuple[str, Ints]]:
         starts = np.flatnonzero(np.diff(self.places.codes[order])) + 1
@@ -192,3 +195,7 @@ def check_span(
             f"{table.path} has {locations:,} locations over {span:,} days, and the limit is "
             f"{limits.LOCATION_DAYS:,} locations times days. Export a shorter period."
         )
+
+
+def _or_same(new: Ints, old: Ints) -> Ints:
+    return old if np.array_equal(new, old) else new
