@@ -131,7 +131,7 @@ def _checked(forecasts: pd.DataFrame) -> tuple[pd.DataFrame, Ints, Ints]:
     _refuse(rows, outside, "has a quantile level that is not between 0 and 1")
     level = np.where(is_quantile, share, 0).astype(np.int64)
 
-    number = rows.groupby(FORECAST, sort=False, observed=True).ngroup().to_numpy().astype(np.int64)
+    number = _numbered(rows)
     place = number * _SCALE + level
     if (np.diff(place) < 0).any():
         order = np.argsort(place, kind="stable")
@@ -141,6 +141,20 @@ def _checked(forecasts: pd.DataFrame) -> tuple[pd.DataFrame, Ints, Ints]:
     falls = np.diff(value) < -1e-9 * np.abs(value[1:])
     _refuse(rows, falls & (np.diff(number) == 0) & (level[:-1] > 0), "has quantiles that cross")
     return rows, number, level
+
+
+def _numbered(rows: pd.DataFrame) -> Ints:
+    """Each row's forecast, numbered from 0 in the order of their first rows.
+
+    A forecast's rows mostly stand together, and only the first of each such run is looked up.
+    """
+    starts_run = np.arange(len(rows)) == 0
+    for column in FORECAST:
+        values = rows[column].array
+        starts_run[1:] |= np.asarray(values[1:] != values[:-1], dtype=bool)
+    firsts = rows.loc[starts_run, FORECAST]
+    numbers = firsts.groupby(FORECAST, sort=False, observed=True).ngroup().to_numpy(np.int64)
+    return numbers[np.cumsum(starts_run) - 1]
 
 
 def _with_truth(forecasts: pd.DataFrame, truth: pd.DataFrame) -> pd.DataFrame:

@@ -4,6 +4,7 @@ import datetime as dt
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property, partial
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -28,6 +29,7 @@ from covidmod.plumbing.days import Bools, Ints
 _DAY = dt.timedelta(days=1)
 _WEEK = dt.timedelta(days=7)
 _WEEKLY_RECORD_DAYS = 182
+_DATES_AT_A_TIME = 32
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -36,7 +38,7 @@ class TrackRecord:
 
     snapshot: Snapshot
     settings: Settings
-    # The columns of forecasts.csv, from horizon 1.
+    # The columns of forecasts.csv, from horizon 1, with the rows of each report date together.
     forecasts: pd.DataFrame
     issued: list[dt.date]
     replayed: list[dt.date]
@@ -61,7 +63,12 @@ class TrackRecord:
         The column ``ahead`` is the horizon rounded up to whole periods, in days. It is 7 for the
         first week of a weekly series, whichever weekday the forecast was made on.
         """
-        scores = score(self.forecasts, self.truth)
+        # Scoring makes many copies of its rows, so it gets some of the report dates at a time.
+        days = self.forecasts["origin_date"].to_numpy()
+        starts = np.flatnonzero(days[1:] != days[:-1]) + 1
+        cuts = [0, *starts[_DATES_AT_A_TIME::_DATES_AT_A_TIME], len(days)]
+        parts = (self.forecasts.iloc[start:stop] for start, stop in pairwise(cuts))
+        scores = pd.concat([score(rows, self.truth) for rows in parts], ignore_index=True)
         origins = pd.to_datetime([day - _DAY for day in self.issued])
         ahead = scores["horizon"].copy()
         for series in self.snapshot.targets:

@@ -247,23 +247,25 @@ class Paths:
 def forecast_rows(model_id: str, origin: dt.date, location: str, levels: Arrays) -> pa.Table:
     """The rows of forecasts.csv for :meth:`Paths.levels`, in Arrow, which is cheap to join."""
     targets, horizons = (tuple(levels[name].tolist()) for name in ("targets", "horizons"))
-    about, size = _about_rows(origin, targets, horizons), levels["values"].size
-    own = {"model_id": _repeated(model_id, size), "location": _repeated(location, size)}
-    return pa.table(about | own | {"value": levels["values"].ravel()}, schema=SCHEMA)
+    size, start = levels["values"].size, np.datetime64(origin, "ms")
+    ends = start + levels["horizons"].astype("timedelta64[D]")
+    columns = _about_rows(targets, horizons) | {
+        "model_id": _repeated(model_id, size),
+        "origin_date": np.full(size, start),
+        "target_end_date": np.repeat(ends, len(LEVELS)),
+        "location": _repeated(location, size),
+        "value": levels["values"].ravel(),
+    }
+    return pa.table([columns[name] for name in COLUMNS], schema=SCHEMA)
 
 
 @lru_cache(maxsize=16)
-def _about_rows(
-    origin: dt.date, targets: tuple[str, ...], horizons: tuple[int, ...]
-) -> dict[str, pa.Array]:
-    """The columns that most areas and models have in common, and so can share in memory."""
+def _about_rows(targets: tuple[str, ...], horizons: tuple[int, ...]) -> dict[str, pa.Array]:
+    """The columns that most dates, areas and models have in common, and can share in memory."""
     period, level = np.divmod(np.arange(len(targets) * len(LEVELS)), len(LEVELS))
-    horizon, start = np.array(horizons, np.int64)[period], np.datetime64(origin, "ms")
     return {
-        "origin_date": pa.array(np.full(len(period), start)),
         "target": pa.array(targets, _TEXT).take(period),
-        "horizon": pa.array(horizon),
-        "target_end_date": pa.array(start + horizon.astype("timedelta64[D]")),
+        "horizon": pa.array(np.array(horizons, np.int64)[period]),
         "output_type": pa.array(["mean", "quantile"], _TEXT).take(np.sign(level)),
         "output_type_id": pa.array(LEVELS[level], mask=level == 0),
     }
@@ -276,7 +278,8 @@ def _repeated(text: str, times: int) -> pa.Array:
 
 def as_frame(tables: Iterable[pa.Table]) -> pd.DataFrame:
     """Tables with the columns of ``SCHEMA`` as one DataFrame."""
-    rows = pa.concat_tables([SCHEMA.empty_table(), *(table.cast(SCHEMA) for table in tables)])
+    alike = (table if table.schema == SCHEMA else table.cast(SCHEMA) for table in tables)
+    rows = pa.concat_tables([SCHEMA.empty_table(), *alike])
     frame: pd.DataFrame = rows.to_pandas(use_threads=False)
     return frame.astype({"origin_date": "datetime64[s]", "target_end_date": "datetime64[s]"})
 

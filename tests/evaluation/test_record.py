@@ -95,3 +95,13 @@ def test_a_newer_format_is_refused(record):
     for use in (lambda: record.issued(DAY, DAY), lambda: record.add(DAY, table(level=5))):
         with pytest.raises(InputError, match=r"format version 2.*Upgrade"):
             use()
+
+
+@pytest.mark.parametrize("location", ["total", "0000", "0020", "0059", "nowhere"])
+def test_one_location_is_found_among_many(record, location):
+    codes = ["total", *(f"{number:04}" for number in range(60))]
+    rows = pd.concat([table(level=n + 1, location=code) for n, code in enumerate(codes)])
+    record.add(DAY, rows)
+    assert pq.ParquetFile(next(record.folder.rglob("*.parquet"))).num_row_groups > 2
+    wanted = rows[rows["location"] == location].reset_index(drop=True)
+    pd.testing.assert_frame_equal(record.issued(DAY, DAY, location), wanted)
