@@ -10,7 +10,7 @@ import pandas as pd
 from covidmod.data.history import UNDATED, History
 from covidmod.data.locations import TOTAL, Location
 from covidmod.data.series import BUILT_IN, Catalogue
-from covidmod.plumbing.days import Ints
+from covidmod.plumbing.days import Floats, Ints
 
 Locations = Mapping[str, Location]
 Histories = Mapping[tuple[str, str], History]
@@ -103,34 +103,40 @@ def sum_of(parts: Sequence[History], *, is_level: bool = False) -> History:
 
     A part counts from its first row on, so one that joins later leaves the earlier sums alone.
     """
-    rows = pd.DataFrame(
-        {
-            "part": np.repeat(np.arange(len(parts)), [len(part) for part in parts]),
-            "day": np.concatenate([part.days for part in parts]),
-            "published": np.concatenate([part.published for part in parts]),
-            "value": np.concatenate([part.values for part in parts]),
-        }
-    )
-    rows["known"] = rows["value"].notna().astype(float)
-    rows["value"] = rows["value"].fillna(0)
-    # A row replaces the part's earlier value for the day, so the sum moves by the difference.
-    columns = ["value", "known"]
-    rows[columns] -= rows.groupby(["part", "day"])[columns].shift(fill_value=0)
-    sums = rows.groupby(["day", "published"])[columns].sum().groupby("day").cumsum()
-
+    days, published, changes = _changes_by_version(parts)
+    sums = pd.DataFrame(changes).groupby(days).cumsum().to_numpy()
     source = replace(
         parts[0].source,
         incomplete_days=max(part.source.incomplete_days for part in parts),
         private=any(part.source.private for part in parts),
     )
-    days, published = (sums.index.get_level_values(n).to_numpy() for n in ("day", "published"))
     needed = _begun(parts, days, published) if is_level or source.gaps == "unknown" else 1
-    complete = sums["known"] >= np.maximum(needed, 1)
+    complete = sums[:, 1] >= np.maximum(needed, 1)
     # An incomplete row is kept only to take back an earlier version's sum.
-    kept = complete.groupby("day").cummax().to_numpy()
-    values = sums["value"].round(6).where(complete)
+    kept = pd.Series(complete).groupby(days).cummax().to_numpy()
+    values = np.where(complete, sums[:, 0].round(6), np.nan)
     total = History.of(days[kept], values[kept], source, published[kept])
     return replace(total, reconstructed=any(part.reconstructed for part in parts))
+
+
+def _changes_by_version(parts: Sequence[History]) -> tuple[Ints, Ints, Floats]:
+    """Each day and publication day, in order, and what that version changes for the day.
+
+    The changes have two columns: in the sum, and in the number of parts that have a value.
+    """
+    keys, changes = [], []
+    for part in parts:
+        order = np.argsort(part.days, kind="stable")
+        days, values = part.days[order], part.values[order]
+        rows = np.array([np.nan_to_num(values), ~np.isnan(values)])
+        # A row replaces the part's earlier value for the day, so the sum moves by the difference.
+        rows[:, 1:] -= rows[:, :-1] * (np.diff(days) == 0)
+        keys.append(days * 2 * UNDATED + part.published[order])
+        changes.append(rows)
+    number, versions = pd.factorize(np.concatenate(keys), sort=True)
+    summed = [np.bincount(number, row, len(versions)) for row in np.hstack(changes)]
+    days, published = np.divmod(versions, 2 * UNDATED)
+    return days, published, np.column_stack(summed)
 
 
 def _begun(parts: Sequence[History], days: Ints, published: Ints) -> Ints:

@@ -158,13 +158,15 @@ def _high_counts(seen: Floats, calendar: Calendar, limits: _Limits) -> list[Susp
     found, seen = [], seen.copy()
     for at in range(max(len(seen) - limits.window, limits.window), len(seen)):
         before, week = seen[at - limits.window : at], calendar.per_week
+        if seen[at] < max(_LEAST_BACKLOG, limits.count_factor * before[-week]):
+            continue
         last_week, week_before = before[-week:].mean(), before[-2 * week : -week].mean()
         growth = max(last_week / max(week_before, 1), 1)
         # A week ago allows for the weekday, and the growth since then for an outbreak.
         usual = max(last_week, before[-week])
         is_high = seen[at] >= max(limits.count_factor * usual, 2.5 * growth * before.max())
         is_alone = at + 1 == len(seen) or seen[at + 1] < seen[at] / 3
-        if is_high and is_alone and np.median(before) >= _SMALL and seen[at] >= _LEAST_BACKLOG:
+        if is_high and is_alone and np.median(before) >= _SMALL:
             found.append(Suspect(Fault.LEAP, at, at + 1, seen[at], last_week))
             seen[at] = usual
     return found

@@ -54,7 +54,7 @@ def changes_ahead(counts: Floats, known: Bools) -> Floats:
 
 def earlier(values: Floats, weeks: int) -> Floats:
     """Each week's value so many weeks before. The first week stands in for those before it."""
-    return values[:, np.maximum(np.arange(values.shape[1]) - weeks, 0)]
+    return values.take(np.maximum(np.arange(values.shape[1]) - weeks, 0), axis=1)
 
 
 def fading(values: Floats, half_life: float) -> Floats:
@@ -79,15 +79,22 @@ def _position(counts: Floats, smooth: Floats) -> dict[str, Floats]:
     """Where the level stands among earlier ones, and how many have been ill lately."""
     found = {}
     for weeks in (13, 60):
-        padded = np.hstack([np.repeat(smooth[:, :1], weeks - 1, axis=1), smooth])
-        windows = sliding_window_view(padded, weeks, axis=1)
-        found[f"below top {weeks}"] = (windows.max(axis=2) - smooth) / 2
-        found[f"above bottom {weeks}"] = (smooth - windows.min(axis=2)) / 2
+        found[f"below top {weeks}"] = (_highest(smooth, weeks) - smooth) / 2
+        found[f"above bottom {weeks}"] = (smooth + _highest(-smooth, weeks)) / 2
     usual = np.log1p(fading(counts, 104))
     return found | {
         "above usual": (smooth - usual) / 2,
         "depletion": (np.log1p(fading(counts, 8)) - usual) / 2,
     }
+
+
+def _highest(values: Floats, weeks: int) -> Floats:
+    """The highest value of the ``weeks`` up to each week, from stretches that double in length."""
+    covered = 1
+    while covered < weeks:
+        more = min(covered, weeks - covered)
+        values, covered = np.maximum(values, earlier(values, more)), covered + more
+    return values
 
 
 def _earlier_years(counts: Floats, known: Bools, smooth: Floats) -> dict[str, Floats]:
@@ -101,11 +108,11 @@ def _earlier_years(counts: Floats, known: Bools, smooth: Floats) -> dict[str, Fl
     roots = (padded[:, :-2] + 2 * roots + padded[:, 2:]) / 4
     years = min(YEARS_USED, len(week) // 52 + 1)
     then = week - np.round(WEEKS_IN_A_YEAR * np.arange(1, years + 1)).astype(int)[:, None]
-    seen = known[:, np.maximum(then, 0)] * (then >= 0)
+    seen = known.take(np.maximum(then, 0), axis=1) * (then >= 0)
     count = seen.sum(axis=1)
 
     def usual(offset: int) -> Floats:
-        total = np.sum(roots[:, np.clip(then + offset, 0, week)] * seen, axis=1)
+        total = np.sum(roots.take(np.clip(then + offset, 0, week), axis=1) * seen, axis=1)
         return np.asarray(2 * np.log(np.where(count > 0, total / np.maximum(count, 1), 1)))
 
     now, any_year = usual(0), count > 0

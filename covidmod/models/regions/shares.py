@@ -8,7 +8,6 @@ usual one. The spread comes from the rule's own earlier errors, pooled over the 
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from covidmod.plumbing.days import Floats, Ints
 
@@ -86,7 +85,11 @@ class Shares:
             0.5 ** ((days - origins) * self.step / _ERRORS_HALF_LIFE), usable.shape
         )
         level = np.log1p(expected.mean(axis=2))
-        rows = pd.DataFrame(errors[usable]).ffill(axis=1).fillna(0).to_numpy()
+        rows = errors[usable]
+        # An error that is not known is taken to be the one before it, or else zero.
+        for step in np.flatnonzero(np.isnan(rows).any(axis=0)):
+            unknown = np.isnan(rows[:, step])
+            rows[unknown, step] = rows[unknown, step - 1] if step else 0
         return ShareErrors(rows, level[usable], recency[usable])
 
 
@@ -106,7 +109,7 @@ class ShareErrors:
         distance = (self.levels - np.log1p(expected.mean())) / np.log(_ALIKE_FACTOR)
         weights = self.weights / (1 + distance**2) ** 2
         drawn = rng.choice(len(weights), size=len(parent), p=weights / weights.sum())
-        errors = self.rows[drawn][:, leads - 1] * _room(share)
+        errors = self.rows.take(drawn, axis=0).take(leads - 1, axis=1) * _room(share)
         return with_mean_of(expected, _moved(expected, errors))
 
 

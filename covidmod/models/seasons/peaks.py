@@ -80,10 +80,10 @@ def _so_far(course: Course, paths: Paths) -> Floats:
     series, ends = course.series, course.season.ends
     days = day_number(paths.origin) + paths.horizons_of(series.name)
     ends = ends[ends <= days[-1]]
-    weekly = by_week(series, int(days[0]), paths[series.name], ends)
-    older = np.count_nonzero(ends - 7 + series.calendar.step < days[0])
-    if older:
-        reported = np.append(course.values[:older], np.full(len(ends), np.nan))[:older]
-        whole = np.append(reported, weekly[:, older:].mean(axis=0))
-        weekly[:, :older] = interpolate(whole)[:older]
-    return weekly
+    older = int(np.count_nonzero(ends - 7 + series.calendar.step < days[0]))
+    newer = by_week(series, int(days[0]), paths[series.name], ends[older:])
+    if not older:
+        return newer
+    reported = np.append(course.values[:older], np.full(len(ends), np.nan))[:older]
+    reported = interpolate(np.append(reported, newer.mean(axis=0)))[:older]
+    return np.hstack([np.broadcast_to(reported, (len(newer), older)), newer])

@@ -53,10 +53,16 @@ class Season:
         )
         return np.arange(first, last + 1, 7)
 
-    @cached_property
+    @property
     def common_ends(self) -> Ints:
         """The same without week 53, so that all seasons have the same weeks."""
-        return self.ends[[week_number(end) != 53 for end in self.ends.tolist()]]
+        return _common_ends(self)
+
+
+@cache
+def _common_ends(season: Season) -> Ints:
+    """Every area and series asks for the same few seasons."""
+    return season.ends[[week_number(end) != 53 for end in season.ends.tolist()]]
 
 
 @cache
@@ -80,9 +86,12 @@ def by_week(series: Series, first: int, values: Floats, ends: Ints) -> Floats:
     calendar, length = series.calendar, values.shape[-1]
     position = (ends[:, None] - first) // calendar.step - np.arange(calendar.per_week)
     inside = (position >= 0) & (position < length)
-    periods = np.where(inside, values[..., np.clip(position, 0, length - 1)], np.nan)
+    periods = np.where(inside, values.take(position, axis=-1, mode="clip"), np.nan)
+    # NumPy is slow to sum along so short an axis, and quick to multiply.
+    ones = np.ones(calendar.per_week)
     if series.is_count:
-        return np.asarray(periods.sum(axis=-1))
-    known = np.count_nonzero(~np.isnan(periods), axis=-1)
-    means = np.nansum(periods, axis=-1) / np.maximum(known, 1)
+        return np.asarray(periods @ ones)
+    is_known = ~np.isnan(periods)
+    known = is_known @ ones
+    means = np.where(is_known, periods, 0) @ ones / np.maximum(known, 1)
     return np.where((known > 0) & (position[:, 0] < length), means, np.nan)
