@@ -3,7 +3,9 @@
 import datetime as dt
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 
+from babel import Locale
 from babel.dates import format_date
 from babel.lists import format_list
 from babel.numbers import format_decimal
@@ -19,9 +21,14 @@ def number(value: float, decimals: int = 0) -> str:
     """«12 345» and «1,07». A missing value is a dash."""
     if not math.isfinite(value):
         return MISSING
+    return _written(round(float(value), decimals) + 0.0, decimals, current_language().locale)
+
+
+@lru_cache(maxsize=4096)
+def _written(value: float, decimals: int, locale: Locale) -> str:
+    """Long tables repeat the same few numbers, and Babel takes its time with each."""
     pattern = "#,##0" + ("." + "0" * decimals if decimals else "")
-    text = format_decimal(round(float(value), decimals) + 0.0, pattern, current_language().locale)
-    return text.replace("-", "\N{MINUS SIGN}")
+    return format_decimal(value, pattern, locale).replace("-", "\N{MINUS SIGN}")
 
 
 def significant(value: float, digits: int = 2) -> str:

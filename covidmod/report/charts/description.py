@@ -15,8 +15,8 @@ def describe(panel: Panel) -> str:
     drawn: dict[str, pd.Series] = {}
     for mark in (mark for mark in panel.marks if not isinstance(mark, Band | Level | Marker)):
         for label, values in series_of(mark):
-            if values.notna().any():
-                drawn.setdefault(label or panel.y or panel.title, values.dropna())
+            if len(known := values.dropna()):
+                drawn.setdefault(label or panel.y or panel.title, known)
     largest = sorted(drawn, key=lambda label: -drawn[label].max())[:_MOST_SERIES]
     sentences = [_course(label, drawn[label], panel) for label in drawn if label in largest]
     return " ".join(sentences) or tr("Figuren har ingen tall å vise.")

@@ -5,7 +5,10 @@ keeps names from the input out of every expression. Dates are in UTC throughout,
 not shift by a day in the reader's time zone.
 """
 
+import csv
 import datetime as dt
+import io
+import math
 from collections import Counter
 from itertools import count
 from typing import Any
@@ -50,7 +53,7 @@ class _Drawing:
 
     def chart(self) -> Spec:
         layers = [layer for mark in self.panel.marks for layer in self._layers(mark)]
-        empty = {f"v{i}" for i in self.frame.columns[self.frame.isna().all()]}
+        empty = {f"v{i}" for i in np.flatnonzero(np.isnan(self.frame.to_numpy()).all(axis=0))}
         if len(empty) < self.frame.shape[1]:
             layers = [layer for layer in layers if layer["encoding"]["y"].get("field") not in empty]
         # Said once, on the first layer of data: Vega-Lite is slow to merge repeated scales.
@@ -63,13 +66,18 @@ class _Drawing:
         return fluid_chart(layers, self.panel.height) | {"data": self._data(), "encoding": shared}
 
     def _data(self) -> Spec:
-        table = self.frame.rename(columns="v{}".format).assign(x=self.x)
-        parse = dict.fromkeys(table.columns, "number")
-        table["x"] = [f"{x:.15g}" for x in self.x]
+        columns = {
+            f"v{number}": ["" if math.isnan(value) else f"{value:.7g}" for value in values]
+            for number, values in enumerate(self.frame.to_numpy().round(6).T.tolist())
+        }
+        columns["x"] = [f"{x:.15g}" for x in self.x.tolist()]
+        parse = dict.fromkeys(columns, "number")
         if self.kind == "names":
-            table["name"] = self.frame.index.astype(str)
-        text = table.round(6).to_csv(index=False, float_format="%.7g", lineterminator="\n")
-        return {"values": text, "format": {"type": "csv", "parse": parse}}
+            columns["name"] = self.frame.index.astype(str).tolist()
+        text = io.StringIO()
+        rows = zip(*columns.values(), strict=True)
+        csv.writer(text, lineterminator="\n").writerows([list(columns), *rows])
+        return {"values": text.getvalue(), "format": {"type": "csv", "parse": parse}}
 
     def _spacing(self, x: Any) -> float:
         return float(np.diff(x).min()) if len(x) > 1 else _DAY if self.kind == "dates" else 1
@@ -174,10 +182,8 @@ class _Drawing:
     def _joined(self, shape: str, paint: Spec, own: pd.Series, *fields: str) -> Spec:
         """A line or area that breaks at its own gaps, but not at other marks' x values."""
         layer = self._layer(shape, paint, *fields)
-        if (
-            not own.dropna().size
-            or own.loc[own.first_valid_index() : own.last_valid_index()].hasnans
-        ):
+        known = np.flatnonzero(pd.notna(own.to_numpy()))
+        if not len(known) or np.ptp(known) >= len(known):
             layer["mark"]["invalid"] = "break-paths-filter-domains"
         else:
             layer["mark"]["invalid"] = "filter"

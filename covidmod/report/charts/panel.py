@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
 from covidmod.plumbing.language import tr
@@ -37,11 +38,9 @@ class Panel:
     @cached_property
     def frame(self) -> pd.DataFrame:
         """The series side by side, in columns numbered from 0."""
-        series = [values.astype(float) for _, values in self.columns]
-        frame = pd.concat(series, axis=1, ignore_index=True, sort=False)
+        frame = _side_by_side([values for _, values in self.columns])
         if frame.index.inferred_type == "date":
             frame.index = pd.DatetimeIndex(frame.index)
-        frame = frame.replace([float("inf"), float("-inf")], float("nan"))
         return frame if self.kind_of(frame.index) == "names" else frame.sort_index()
 
     @staticmethod
@@ -61,6 +60,19 @@ class Panel:
         dates = self.kind_of(self.frame.index) == "dates"
         table = self.frame.set_axis(labels, axis=1).dropna(how="all").round(4)
         return table.rename_axis(tr("dato") if dates else self.x or tr("gruppe")).reset_index()
+
+
+def _side_by_side(series: list[pd.Series]) -> pd.DataFrame:
+    """As ``pd.concat``, which is slow at joining dates. What is infinite becomes a gap."""
+    index, *others = [one.index for one in series if len(one)] or [series[0].index]
+    is_shared = all(index.equals(other) for other in others)
+    index = index if is_shared else index.append(others).unique()
+    table = np.full((len(index), len(series)), np.nan)
+    for column, one in zip(table.T, series, strict=True):
+        if len(one):
+            rows = slice(None) if is_shared else index.get_indexer(one.index)
+            column[rows] = one.to_numpy(float, na_value=np.nan)
+    return pd.DataFrame(np.where(np.isinf(table), np.nan, table), index)
 
 
 def series_of(mark: Mark) -> Iterator[tuple[str, pd.Series]]:

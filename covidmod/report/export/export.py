@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 from jinja2 import TemplateError
@@ -57,6 +57,13 @@ class Summary:
     key_chart: dict[str, str] | None
 
 
+class _Source(NamedTuple):
+    """What each exporter starts from."""
+
+    joined: NotebookNode
+    resources: dict[str, Any]
+
+
 class Export:
     """Takes notebooks as they finish, and draws their charts while the others still run."""
 
@@ -64,6 +71,7 @@ class Export:
         self.snapshot, self.settings = snapshot, settings
         is_synthetic = snapshot.contents.synthetic
         self._about = about(settings.report, snapshot.report_date, is_synthetic=is_synthetic)
+        self._templates = [*filter(None, [settings.templates]), bundled("templates")]
         self._warnings: list[str] = []
         # One thread waits for the charts. The other makes the script, and at last the main PDF.
         self._drawer, self._worker = ThreadPoolExecutor(1), ThreadPoolExecutor(1)
@@ -101,30 +109,25 @@ class Export:
     def write(self, folder: Path, chapters: Sequence[Chapter] = ()) -> Summary:
         """Write the files. A report on several diseases holds the ``chapters``, and no others."""
         order = [*NOTEBOOKS, *sorted(self._notebooks.keys() - set(NOTEBOOKS))]
-        notes = [] if chapters else remarks(self.snapshot, self.settings.forecast.holidays)
         try:
-            tables = (
-                tables_by_disease(folder, chapters)
-                if chapters
-                else published_tables(folder, self.snapshot, self.settings)
-            )
-            if "forecasts" not in tables:
-                raise CovidmodError(
-                    "No notebook saved a forecast. forecast.ipynb must call "
-                    'save_table(folder, "forecasts", forecast.table()).'
-                )
-            failures = tables.pop("warnings", pd.DataFrame({"warning": []}))["warning"].tolist()
-            write_forecasts(folder, tables.pop("forecasts"), self.settings.report.forecasts_format)
-            for name, table in tables.items():
-                _write(folder / f"{name}.csv", csv_text(table))
             wait(self._drawings)
-            document, key_chart = self._render(
-                folder, in_order(order, chapters) if chapters else order
-            )
+            source = self._source(in_order(order, chapters) if chapters else order)
+            # Typesetting the whole report takes as long as all the rest.
+            pdf = self._worker.submit(self._write_pdf, folder / PDF, source)
+            failures = self._write_tables(folder, chapters)
+            document = self._write_html(folder / "rapport.html", source)
+            key_chart = self._drawer.submit(write_key_chart, document, folder)
+            self._write_pdf(folder / SUMMARY_PDF, source)
             for block in (*document.blocks("figure"), *document.blocks("table")):
                 if block["csv"]:
                     # With the byte-order mark, Excel shows the Norwegian headings right.
                     _write(folder / "figures" / block["file"], "\ufeff" + block["csv"])
+            notes = [] if chapters else remarks(self.snapshot, self.settings.forecast.holidays)
+            pdf.result()
+            key_chart_texts = key_chart.result()
+        except TemplateError as error:
+            place = getattr(error, "filename", None) or self._templates[0]
+            raise CovidmodError(f"{place}: the template is faulty: {error}. Mend it.") from error
         finally:
             self.close()
 
@@ -146,38 +149,45 @@ class Export:
             warnings=[*(note.english for note in notes), *failures, *dict.fromkeys(self._warnings)],
             sections=[section.title for section in document.sections],
             alerts=alerts,
-            key_chart=key_chart,
+            key_chart=key_chart_texts,
         )
 
-    def _render(self, folder: Path, order: list[str]) -> tuple[Document, dict[str, str] | None]:
-        """Write the HTML, the PDFs and the key chart. Return the document and the chart's texts."""
+    def _write_tables(self, folder: Path, chapters: Sequence[Chapter]) -> list[str]:
+        """Write the tables that the notebooks saved, and return the warnings among them."""
+        tables = (
+            tables_by_disease(folder, chapters)
+            if chapters
+            else published_tables(folder, self.snapshot, self.settings)
+        )
+        if "forecasts" not in tables:
+            raise CovidmodError(
+                "No notebook saved a forecast. forecast.ipynb must call "
+                'save_table(folder, "forecasts", forecast.table()).'
+            )
+        warnings = tables.pop("warnings", pd.DataFrame({"warning": []}))["warning"].tolist()
+        write_forecasts(folder, tables.pop("forecasts"), self.settings.report.forecasts_format)
+        for name, table in tables.items():
+            _write(folder / f"{name}.csv", csv_text(table))
+        return warnings
+
+    def _source(self, order: list[str]) -> _Source:
         resources = {
             "about": self._about,
             "vega": self._script.result(),
             "titles": titles_for(self.snapshot),
         }
-        folders = [*filter(None, [self.settings.templates]), bundled("templates")]
         notebooks = {name: self._notebooks[name] for name in order if name in self._notebooks}
-        joined = join(notebooks | {f"/{_ASSESSMENT}": self._assessment})
-        try:
-            # Typesetting the whole report takes as long as all the rest.
-            pdf = self._worker.submit(self._write_pdf, folder / PDF, folders, joined, resources)
-            html, made = HtmlReportExporter(folders).from_notebook_node(joined, resources)
-            _write(folder / "rapport.html", html)
-            document: Document = made["document"]
-            key_chart = self._drawer.submit(write_key_chart, document, folder)
-            self._write_pdf(folder / SUMMARY_PDF, folders, joined, resources)
-            pdf.result()
-        except TemplateError as error:
-            place = getattr(error, "filename", None) or folders[0]
-            raise CovidmodError(f"{place}: the template is faulty: {error}. Mend it.") from error
-        return document, key_chart.result()
+        return _Source(join(notebooks | {f"/{_ASSESSMENT}": self._assessment}), resources)
 
-    def _write_pdf(
-        self, path: Path, folders: list[Path], joined: NotebookNode, resources: dict[str, Any]
-    ) -> None:
-        exporter = PdfReportExporter(folders, _PDFS[path.name])
-        pdf, made = exporter.from_notebook_node(joined, resources)
+    def _write_html(self, path: Path, source: _Source) -> Document:
+        html, made = HtmlReportExporter(self._templates).from_notebook_node(*source)
+        _write(path, html)
+        document: Document = made["document"]
+        return document
+
+    def _write_pdf(self, path: Path, source: _Source) -> None:
+        exporter = PdfReportExporter(self._templates, _PDFS[path.name])
+        pdf, made = exporter.from_notebook_node(*source)
         path.write_bytes(pdf)
         if cause := made.get("inaccessible"):
             self._warnings.append(

@@ -87,7 +87,7 @@ def _words(token: dict[str, Any]) -> str:
 
 def _unbroken(text: object) -> str:
     """A per cent sign stays on its number's line."""
-    return re.sub(r"(?<=\d) %", f"{SPACE}%", str(text))
+    return re.sub(r" %(?<=\d %)", f"{SPACE}%", str(text))
 
 
 def _content(tokens: list[dict[str, Any]]) -> str:

@@ -26,6 +26,8 @@ _TALLEST_FIGURE = 370
 _AROUND_A_CHART, _LOWEST_CHART = 48, 54
 # The room for the y axis's title, and for the x axis's ticks and labels.
 _AXIS_TITLE, _X_AXIS = 21, 6 + LABEL_SIZE
+# The last date's label often sticks out, and this much more room spares a second drawing.
+_FOR_LAST_DATE = 3
 # How far a chart may be from the width that was asked for.
 _LARGEST_MISS = 4
 
@@ -76,6 +78,7 @@ def _fitted(spec: dict[str, Any], width: int) -> str | None:
     config["axis"]["labelFontSize"] = 0
     config["axisX"]["minExtent"] = _X_AXIS
     padding, gap = config["padding"], _axis(spec, "x").get("labelSeparation", 0)
+    padding["right"] += _FOR_LAST_DATE
     title = _AXIS_TITLE if y_axis.get("title") else 0
     spec["width"] -= padding["left"] + title + y_axis["minExtent"] + padding["right"] + 1
 
