@@ -16,6 +16,9 @@ from covidmod.pipeline.notebooks import executing
 from covidmod.pipeline.parameters import KERNELSPEC
 from covidmod.plumbing.resources import available_cores
 
+# The notebook that they help.
+ASSISTED = "evaluation"
+
 _MOST_ASSISTANTS = 3
 _CELL = """
 from covidmod.evaluation.track_record import replay_ahead

@@ -1,6 +1,7 @@
 """Making the imports of a run quick."""
 
 import gc
+import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -17,6 +18,8 @@ def lean_imports() -> Iterator[None]:
     What is imported lives as long as the process, so the garbage collector is kept from looking
     through it, now and later. That also lets forked kernels go on sharing its pages.
     """
+    # Its threads would spin for a while as NumPy loads, and no large matrix is multiplied here.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     is_hidden = _NEEDLESS not in sys.modules
     if is_hidden:
         sys.modules[_NEEDLESS] = None  # type: ignore[assignment]

@@ -79,10 +79,10 @@ class Kernels:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def start(self, connection_file: Path, folder: Path, gives_way: bool = False) -> Kernel:
+    def start(self, connection_file: Path, folder: Path) -> Kernel:
         """A new kernel with ``folder`` as its working directory.
 
-        One that ``gives_way`` gets less of a busy processor than the rest of the run does.
+        It gets less of a busy processor than the drawing does, so that no charts pile up.
         """
         log = connection_file.with_suffix(".log")
         request = {"connection_file": connection_file, "folder": folder.resolve(), "log": log}
@@ -96,7 +96,7 @@ class Kernels:
                     f"No kernel could be started. {_last_line(self.scratch / 'log')}".strip()
                 ) from None
             self._used = True
-        if gives_way and sys.platform != "win32":
+        if sys.platform != "win32":
             with suppress(OSError):
                 os.setpriority(os.PRIO_PROCESS, pid, os.nice(0) + _NICENESS)
         return Kernel(pid, log)
@@ -122,6 +122,9 @@ def _environment(scratch: Path) -> dict[str, str]:
         "PYTHONPATH": os.pathsep.join(str(Path(entry).resolve()) for entry in sys.path),
         # Arrow's own allocator would keep what it has freed from NumPy.
         "ARROW_DEFAULT_MEMORY_POOL": "system",
+        # On Linux, arrays above 4 MB go back to the system when freed, and small ones are reused.
+        "MALLOC_MMAP_THRESHOLD_": str(2**22),
+        "MALLOC_TRIM_THRESHOLD_": str(2**24),
         "PYTHONUTF8": "1",
         "PYTHONHASHSEED": "0",
         # No start-up files of the user's, and no need for a home that can be written to.

@@ -25,8 +25,6 @@ from covidmod.plumbing.errors import OUT_OF_MEMORY, CovidmodError, InputError, N
 from covidmod.report.outline import ANALYSTS_TAG
 
 _MOST_AT_ONCE = 8
-# In a first run this notebook replays three months, so the others give way to it.
-LONGEST = "evaluation"
 _INPUT_ERRORS = (InputError.__name__, NotEnoughData.__name__)
 # The system allows about a hundred bytes in a socket's path.
 _LONGEST_SOCKET_FOLDER = 80
@@ -161,9 +159,7 @@ class _Run:
         if sys.platform != "win32" and len(bytes(kernels.scratch)) <= _LONGEST_SOCKET_FOLDER:
             manager.transport, manager.ip = "ipc", str(base)
         manager.write_connection_file()
-        self._kernel = kernels.start(
-            Path(manager.connection_file), self._file.parent, gives_way=self.name != LONGEST
-        )
+        self._kernel = kernels.start(Path(manager.connection_file), self._file.parent)
         manager.provisioner = LocalProvisioner()
         manager.provisioner.process = self._kernel  # type: ignore[assignment]
         # ZeroMQ needs a selector loop, which is not the default on Windows.

@@ -8,9 +8,9 @@ from typing import NamedTuple
 from nbformat import NotebookNode
 
 from covidmod.config import Settings
-from covidmod.pipeline.assistants import assisting
+from covidmod.pipeline.assistants import ASSISTED, assisting
 from covidmod.pipeline.kernels import Kernels
-from covidmod.pipeline.notebooks import LONGEST, NotebookFailure, executing
+from covidmod.pipeline.notebooks import NotebookFailure, executing
 from covidmod.plumbing.progress import progress
 from covidmod.report.assessment import read_assessment
 from covidmod.report.chapters import HANDOVER, Absent, Chapter, save_overview
@@ -106,7 +106,7 @@ class Renderer:
         ):
             for name in finished:
                 running.remove(name)
-                if running == {LONGEST}:
+                if running == {ASSISTED}:
                     meanwhile.enter_context(assisting(self._folder, self._kernels))
                 export.add(name, notebooks[name], owners[name])
                 advance(f"{name}.ipynb")
