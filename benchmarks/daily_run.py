@@ -13,6 +13,7 @@ import compileall
 import ctypes
 import importlib.util
 import os
+import shutil
 import statistics
 import subprocess
 import sys
@@ -120,18 +121,27 @@ def time_reports(folder: Path, norway: Path | None, us: Path | None, repeats: in
         print(f"\nNorway's first run peaks at {cost.megabytes:.0f} MB.")
 
 
-def time_municipalities(folder: Path, beside: Path | None) -> None:
-    data = folder / "municipalities"
+def time_municipalities(folder: Path, beside: Path | None, repeats: int) -> None:
+    """The checkouts are timed in turn, so that a machine that slows down does so for both."""
+    data, out = folder / "municipalities", folder / "large"
     write_municipalities(data)
     (folder / "parquet.toml").write_text('[report]\nforecasts_format = "parquet"\n')
-    cases = {"CSV": (ROOT, []), "Parquet": (ROOT, ["--config", "parquet.toml"])}
-    cases |= {str(beside): (beside.resolve(), [])} if beside else {}
-    print(f"\n| {MUNICIPALITIES} municipalities, first run | CPU seconds | Peak MB | File, MB |")
+
+    def first_run(code: Path, *flags: object, memory: bool = False) -> tuple[Cost, float]:
+        """The cost, and the megabytes of the file of forecasts."""
+        shutil.rmtree(out, ignore_errors=True)
+        cost = measure(run(data, out.name, *flags), folder, code, memory)
+        return cost, next(out.glob("*/forecasts.*")).stat().st_size / 1e6
+
+    checkouts = [ROOT, *([beside.resolve()] if beside else [])]
+    rounds = [{code: first_run(code)[0].cpu for code in checkouts} for _ in range(repeats)]
+    print(f"\n| {MUNICIPALITIES} municipalities, first run | CPU seconds | Peak MB | CSV, MB |")
     print("|---|---|---|---|")
-    for number, (name, (code, flags)) in enumerate(cases.items()):
-        cost = measure(run(data, f"large{number}", *flags), folder, code, memory=True)
-        size = next(folder.glob(f"large{number}/*/forecasts.*")).stat().st_size / 1e6
-        print(f"| {name} | {cost.cpu:.1f} | {cost.megabytes:.0f} | {size:.1f} |", flush=True)
+    for code in checkouts:
+        cpu = statistics.median(seconds[code] for seconds in rounds)
+        cost, size = first_run(code, memory=True)
+        print(f"| {code} | {cpu:.1f} | {cost.megabytes:.0f} | {size:.1f} |", flush=True)
+    print(f"\nIn Parquet, the file has {first_run(ROOT, '--config', 'parquet.toml')[1]:.1f} MB.")
 
 
 def main() -> None:
@@ -153,7 +163,7 @@ def main() -> None:
             print(f"{flag} was not given, so its rows are left out.")
     with tempfile.TemporaryDirectory() as scratch:
         time_reports(Path(scratch), options.data, options.us, options.repeats)
-        time_municipalities(Path(scratch), options.beside)
+        time_municipalities(Path(scratch), options.beside, options.repeats)
 
 
 if __name__ == "__main__":
