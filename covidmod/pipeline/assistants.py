@@ -4,7 +4,7 @@ In a first run, that notebook replays three months while the other cores have no
 assistants only fill the cache, so the report is the same whether they work, fail or are stopped.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -16,9 +16,7 @@ from covidmod.pipeline.notebooks import executing
 from covidmod.pipeline.parameters import KERNELSPEC
 from covidmod.plumbing.resources import available_cores
 
-# The notebook that they help.
-ASSISTED = "evaluation"
-
+_ASSISTED = "evaluation"
 _MOST_ASSISTANTS = 3
 _CELL = """
 from covidmod.evaluation.track_record import replay_ahead
@@ -26,6 +24,13 @@ from covidmod.report.inputs import open_inputs
 
 replay_ahead(*open_inputs(), part={part}, parts={parts})
 """
+
+
+def needs_assistants(running: Mapping[str, NotebookNode]) -> bool:
+    """Whether the evaluation runs alone, and shows nothing yet because it is still replaying."""
+    if list(running) != [_ASSISTED]:
+        return False
+    return not any(cell.get("outputs") for cell in running[_ASSISTED].cells)
 
 
 @contextmanager

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from nbformat import NotebookNode
 
 from covidmod.config import Settings
-from covidmod.pipeline.assistants import ASSISTED, assisting
+from covidmod.pipeline.assistants import assisting, needs_assistants
 from covidmod.pipeline.kernels import Kernels
 from covidmod.pipeline.notebooks import NotebookFailure, executing
 from covidmod.plumbing.progress import progress
@@ -39,12 +39,15 @@ class Renderer:
     ) -> None:
         self._name, self._folder, self._notebooks = name, folder, notebooks
         self._settings, self._kernels = settings, kernels
+        # Stopping them can take a second, so they may end by themselves during the export.
+        self._assistants = ExitStack()
 
     def one(self, chapter: Chapter) -> Rendered:
         """The report on one disease."""
         with (
             progress(self._name, len(self._notebooks) + 1) as advance,
             closing(self._export(chapter)) as export,
+            self._assistants,
         ):
             self._run(dict.fromkeys(self._notebooks), export, advance)
             summary = export.write(self._folder)
@@ -97,17 +100,14 @@ class Renderer:
     ) -> None:
         notebooks = {name: self._notebooks[name] for name in owners}
         deadline = self._settings.run.deadline
-        running = set(notebooks)
-        with (
-            executing(
-                notebooks, self._folder, self._kernels, deadline, failures, export.draw_early
-            ) as finished,
-            ExitStack() as meanwhile,
-        ):
+        running = dict(notebooks)
+        with executing(
+            notebooks, self._folder, self._kernels, deadline, failures, export.draw_early
+        ) as finished:
             for name in finished:
-                running.remove(name)
-                if running == {ASSISTED}:
-                    meanwhile.enter_context(assisting(self._folder, self._kernels))
+                del running[name]
+                if needs_assistants(running):
+                    self._assistants.enter_context(assisting(self._folder, self._kernels))
                 export.add(name, notebooks[name], owners[name])
                 advance(f"{name}.ipynb")
 

@@ -2,6 +2,7 @@ import datetime as dt
 
 import pandas as pd
 import pytest
+from nbformat.v4 import new_output
 
 from covidmod.config import Settings
 from covidmod.evaluation import track_record as module
@@ -9,7 +10,7 @@ from covidmod.pipeline import assistants
 from covidmod.report.inputs import open_inputs, save_inputs
 from tests.builders import archive_of
 from tests.evaluation.tables import epidemic
-from tests.pipeline.workshop import files_in, wait_for
+from tests.pipeline.workshop import files_in, notebook, wait_for
 
 TODAY = dt.date(2023, 3, 20)
 ARCHIVE = archive_of(**epidemic(110))
@@ -59,3 +60,12 @@ def test_assistants_that_cannot_work_disturb_nothing(tmp_path, kernels, monkeypa
     with assistants.assisting(tmp_path, kernels):
         wait_for(lambda: len(list(tmp_path.glob("*.ipynb"))) == cores - 1)
     assert [path.name for path in tmp_path.iterdir()] == ["inputs"]
+
+
+def test_assistants_come_only_while_the_evaluation_runs_alone_and_has_shown_nothing():
+    replaying, showing = notebook("1"), notebook("1")
+    showing.cells[-1].outputs.append(new_output("stream", text="Treffsikkerhet"))
+    assert assistants.needs_assistants({"evaluation": replaying})
+    assert not assistants.needs_assistants({"evaluation": showing})
+    assert not assistants.needs_assistants({"evaluation": replaying, "regions": replaying})
+    assert not assistants.needs_assistants({"regions": replaying})

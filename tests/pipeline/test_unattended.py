@@ -56,7 +56,7 @@ def test_the_log_is_clean_in_any_zone_and_locale_and_the_password_stays_secret(s
     [
         ("daily.Material", False),
         ("notebooks", False),
-        ("rendering.Export._render", False),
+        ("rendering.Export._write_html", False),
         ("edition.store_version", False),
         ("publishing.Draft._record", True),
         ("daily.send_report", True),

@@ -70,7 +70,7 @@ def _drawn(text: str, width: int | None) -> str:
 def _fitted(spec: dict[str, Any], width: int) -> str | None:
     """Draw one of the report's own charts, whose y axis says how much room its labels need.
 
-    That takes a third of the time that Vega needs to fit a chart to a width by itself. The chart
+    That takes under half the time that Vega needs to fit a chart to a width by itself. The chart
     is drawn again if its labels turn out to need more room.
     """
     spec = copy.deepcopy(spec) | {"autosize": "pad"}
