@@ -56,8 +56,6 @@ def kill(processes: list[psutil.Process]) -> None:
 
 def _preload() -> None:
     """A module that fails here fails again in the notebook that needs it, where it is reported."""
-    # Nobody can attach to these kernels, and ipykernel does without its debugger if that is absent.
-    sys.modules["debugpy"] = None  # type: ignore[assignment]
     names = list(_LIBRARIES)
     with suppress(Exception):
         sections = importlib.import_module("covidmod.report.sections")
@@ -65,7 +63,6 @@ def _preload() -> None:
     for name in names:
         with suppress(Exception):
             importlib.import_module(name)
-    del sys.modules["debugpy"]
 
 
 def _fork(arguments: list[str], folder: str, log: str) -> int:
