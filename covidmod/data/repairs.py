@@ -35,6 +35,11 @@ def interpolate(values: Floats) -> Floats:
     return np.interp(np.arange(len(values)), known, values[known])
 
 
+def last_values(values: Floats, periods: int) -> Floats:
+    """The last ``periods`` values, held backwards if there are fewer."""
+    return values[np.maximum(np.arange(len(values) - periods, len(values)), 0)]
+
+
 def fill_gaps(values: Floats, meaning: GapRule, calendar: Calendar = DAILY) -> Floats:
     """Apply what the user says a missing period means."""
     if meaning == "zero":

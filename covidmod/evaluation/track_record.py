@@ -119,8 +119,9 @@ def replay_ahead(snapshot: Snapshot, settings: Settings, *, part: int, parts: in
     """
     headline = headline_name(snapshot, settings)
     _, missing = _issued_and_missing(snapshot, settings, headline)
+    models = _replayed_models(settings, headline)
     for day in missing[::-1][part::parts]:
-        replay(snapshot, day, _replayed_models(settings, headline), settings, _levels)
+        replay(snapshot, day, models, settings, _levels)
 
 
 def record_days(snapshot: Snapshot, settings: ReportSettings) -> int:

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from covidmod.data.locations import TOTAL
-from covidmod.data.repairs import interpolate
+from covidmod.data.repairs import interpolate, last_values
 from covidmod.data.series import Series
 from covidmod.data.snapshot import Snapshot
 from covidmod.models.bridging import bridge
@@ -73,8 +73,7 @@ class Nowcast:
         below ``least`` are raised to it.
         """
         past = periods or self.series.calendar.rules.past
-        drawn = np.empty((paths, past))
-        drawn[:] = self.values[np.maximum(np.arange(-past, 0), -len(self.values))]
+        drawn = np.tile(last_values(self.values, past), (paths, 1))
         if days := min(self.estimated_periods, past):
             outcomes = [_resample(table, paths, rng) for table in self._outcomes]
             spread = np.hstack(outcomes)[:, -days:]

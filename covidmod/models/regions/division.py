@@ -4,7 +4,7 @@ import numpy as np
 
 from covidmod.config import Settings
 from covidmod.data.hierarchy import location_of
-from covidmod.data.repairs import interpolate
+from covidmod.data.repairs import interpolate, last_values
 from covidmod.data.series import Series
 from covidmod.data.snapshot import Snapshot
 from covidmod.models.disclosure import is_private
@@ -88,8 +88,7 @@ def divide(
         if scales is not None:
             centre = paths[:, -steps:] * expected[at, -steps:]
             ahead = _rescaled(ahead, centre, scales[at + 1, :steps])
-        before = np.empty((len(paths), past))
-        before[:] = scale.natural(_last(interpolate(row), past))
+        before = np.tile(scale.natural(last_values(interpolate(row), past)), (len(paths), 1))
         if code in nowcasts:
             estimated = nowcasts[code].estimated_periods
             before[:, -estimated:] = nowcasts[code].draw(len(paths), rng)[:, -estimated:]
@@ -132,11 +131,6 @@ def _history(
             newest = slice(-whole.estimated_periods, -whole.unknown_periods or None)
             row[-len(whole.values) :][newest] = whole.values[newest]
     return table, nowcasts
-
-
-def _last(values: Floats, periods: int) -> Floats:
-    """The last ``periods`` values, held backwards if there are fewer."""
-    return values[np.maximum(np.arange(len(values) - periods, len(values)), 0)]
 
 
 def _sizes(snapshot: Snapshot, codes: list[str]) -> Floats:
