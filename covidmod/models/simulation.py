@@ -1,4 +1,4 @@
-"""Running one model on one snapshot: once, and with random numbers of its own."""
+"""Running one model on one snapshot: once, and with random numbers that no other run affects."""
 
 import datetime as dt
 import zlib
@@ -16,6 +16,7 @@ from covidmod.models.assumptions import assuming, assumptions, without_assumptio
 from covidmod.models.nowcast import nowcast
 from covidmod.models.paths import Paths
 from covidmod.models.protocol import HEADLINE, Fit, Model
+from covidmod.models.robust.model import RobustFit
 from covidmod.plumbing.days import Floats
 from covidmod.plumbing.errors import CovidmodError, Inapplicable
 
@@ -55,13 +56,15 @@ def simulate(
     model: Model, snapshot: Snapshot, settings: Settings, days: int, paths: int
 ) -> ModelRun:
     """Fit and simulate. Raises ``Inapplicable``, or ``ModelFailure`` for any other trouble."""
-    rng = random_stream(settings.seed, snapshot.report_date, model.name)
     with failing_as_model():
         # In a report for one area, the ensemble gets its assumptions from the main report.
         is_inherited = model.name == HEADLINE and snapshot.whole is not None
         is_scaled = model.is_scaled_by_assumptions and not is_inherited
         assumed = assumptions(snapshot) if is_scaled else []
         fit = fit_once(model, without_assumptions(snapshot) if assumed else snapshot, settings)
+        # The models that make their paths as the ensemble does share its random numbers.
+        stream = HEADLINE if isinstance(fit, RobustFit) else model.name
+        rng = random_stream(settings.seed, snapshot.report_date, stream)
         drawn = assuming(fit.simulate(days, paths, rng), assumed)
     require_sound(drawn.values.values())
     return ModelRun(fit, drawn)

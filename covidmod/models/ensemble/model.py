@@ -103,4 +103,4 @@ class EnsembleFit:
         if days != self.days:
             centres, _ = member_centres(ensemble.members, self.snapshot, ensemble.settings, days)
         outlooks = [blend.outlook(self.snapshot, centres, days) for blend in self.blends]
-        return sample_paths(self.snapshot, outlooks, paths, rng)
+        return sample_paths(self.snapshot, outlooks, days, paths, rng)

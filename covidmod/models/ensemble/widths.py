@@ -4,7 +4,8 @@ import numpy as np
 
 from covidmod.models.ensemble.experience import Experience
 from covidmod.models.ensemble.weights import neighbours
-from covidmod.models.robust.spread import DEGREES_OF_FREEDOM, chance_variance
+from covidmod.models.robust.draws import DEGREES_OF_FREEDOM
+from covidmod.models.robust.spread import chance_variance
 from covidmod.plumbing.days import Floats
 
 # The candidates, as multiples of the prior width, and how likely each is beforehand.

@@ -48,7 +48,7 @@ class RobustFit:
 
     def _projected(self, days: int) -> dict[str, Floats]:
         return {
-            name: expected[-recent.to_come(days) :]
+            name: expected[len(expected) - recent.to_come(days) :]
             for name, recent in self.series.items()
             if (expected := self.model.project(self, recent, days)) is not None
         }
@@ -56,7 +56,7 @@ class RobustFit:
     def simulate(self, days: int, paths: int, rng: np.random.Generator) -> Paths:
         centres = self.centres(days).items()
         outlooks = [prior_outlook(self.series[name], centre, days) for name, centre in centres]
-        return sample_paths(self.snapshot, outlooks, paths, rng)
+        return sample_paths(self.snapshot, outlooks, days, paths, rng)
 
     def trend(self, recent: Recent, dynamics: Dynamics, days: int) -> Trend:
         """A series' own trend, fitted once for all the models that use it."""

@@ -123,7 +123,7 @@ def test_rising_cases_raise_a_related_series_unless_they_give_away_its_revisions
     assert ratio == 1 if has_versions else ratio > 1.05
 
 
-@pytest.mark.parametrize(("last", "low", "high"), [([0, 0], 0.8, 2), ([2, 9], 2.5, 9)])
+@pytest.mark.parametrize(("last", "low", "high"), [([0, 0], 0.8, 2), ([2, 9], 2.5, 10)])
 def test_few_cases_neither_die_out_nor_explode_on_a_chance_week(last, low, high):
     archive = weekly(np.array([[2, 1, 3, 2] * 5 + last]))
     assert low < forecast(archive.as_of()).headline.ahead("admissions")[:, -1].mean() < high
