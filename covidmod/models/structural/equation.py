@@ -1,5 +1,6 @@
 """An equation as a list of terms, which serves both for fitting and for simulation."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -38,8 +39,8 @@ class Term:
     event: Event | None = None
 
     def column(self, state: State, positions: Ints) -> Floats:
-        values = np.broadcast_to(self.driver(state, positions), positions.shape)
-        return values if self.modifier is None else values * self.modifier[positions]
+        modifier = np.ones(len(positions)) if self.modifier is None else self.modifier[positions]
+        return self.driver(state, positions) * modifier
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,12 +129,54 @@ def cases_between(newest: int, oldest: int) -> Driver:
     return lambda state, t: state.total[t - newest] - state.total[t - oldest]
 
 
+@dataclass(frozen=True)
+class Lags:
+    """A driver that adds up some of one series' newest days, each with its sign."""
+
+    target: str
+    # Pairs of the days before the present one, and 1 or −1.
+    signs: tuple[tuple[int, int], ...]
+
+    def __call__(self, state: State, t: Any) -> Floats:
+        values = state.series[self.target]
+        return np.asarray(sum(sign * values[t - lag] for lag, sign in self.signs))
+
+
 def level(target: str, lag: int = 0) -> Driver:
-    return lambda state, t: state.series[target][t - lag]
+    return Lags(target, ((lag, 1),))
 
 
 def change(target: str, lag: int) -> Driver:
-    return lambda state, t: state.series[target][t - lag] - state.series[target][t - lag - 1]
+    return Lags(target, ((lag, 1), (lag + 1, -1)))
+
+
+def merged(weights: dict[Driver, Floats], paths: int) -> list[Driver]:
+    """Return drivers whose sum is the equation's value, given each driver's coefficient.
+
+    A coefficient has a value for each path, or for each day and path. The lags of a series whose
+    coefficients do not change by the day become one driver, which is much quicker to simulate.
+    """
+    drivers: list[Driver] = []
+    by_lag: dict[str, dict[int, Floats]] = defaultdict(lambda: defaultdict(lambda: np.zeros(paths)))
+    for driver, weight in weights.items():
+        if isinstance(driver, Lags) and weight.ndim == 1:
+            for lag, sign in driver.signs:
+                by_lag[driver.target][lag] += sign * weight
+        else:
+            drivers.append(_weighted(driver, weight))
+    return drivers + [_weighted_lags(target, lags) for target, lags in by_lag.items()]
+
+
+def _weighted(driver: Driver, weight: Floats) -> Driver:
+    return lambda state, t: driver(state, t) * (weight if weight.ndim == 1 else weight[t])
+
+
+def _weighted_lags(target: str, by_lag: dict[int, Floats]) -> Driver:
+    oldest, newest = max(by_lag), min(by_lag)
+    weights = np.array([by_lag[lag] for lag in range(oldest, newest - 1, -1)])
+    return lambda state, t: np.einsum(
+        "dp,dp->p", weights, state.series[target][t - oldest : t - newest + 1]
+    )
 
 
 def constant(state: State, t: Any) -> Floats:

@@ -52,7 +52,8 @@ def newey_west(design: Floats, residuals: Floats, inverse: Floats | None = None)
     scores = design * residuals[:, None]
     # Moving sums of width L + 1 give the Bartlett weights 1 - lag / (L + 1) in one product.
     width = newey_west_lags(len(residuals)) + 1
-    running = np.cumsum(np.pad(scores, ((width, width - 1), (0, 0))), axis=0)
+    nothing = np.zeros((width, scores.shape[1]))
+    running = np.cumsum(np.concatenate([nothing, scores, nothing[1:]]), axis=0)
     sums = running[width:] - running[:-width]
     return inverse @ (sums.T @ sums / width) @ inverse
 

@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from covidmod.config import Scenario
 from covidmod.data.calendar import DAILY
 from covidmod.models.paths import Paths, summarise
 from covidmod.models.protocol import coefficient_table
-from covidmod.models.structural.equation import Driver, Equation
+from covidmod.models.structural.equation import Driver, Equation, merged
 from covidmod.models.structural.timeline import LEAD_IN, LONGEST_FORECAST, State, Timeline
 from covidmod.plumbing.days import Floats, date_index, date_of
 
@@ -24,6 +25,8 @@ _RELATIVE_ERROR = 0.15
 # coefficients are explosive gets there; doubling every three days gives 2.4.
 _STEEPEST_RISE = 4
 _FEW = 20
+# The weights of a mean over seven days.
+_WEEK = np.full(7, 1 / 7)
 
 Parameters = tuple[dict[str, Floats], dict[str, Floats]]
 
@@ -144,24 +147,28 @@ class SystemFit:
         """
         length, paths = series["cases"].shape
         drawn, shape = parameters
-        shocks = (
-            self._shocks(length, paths, rng) if rng else dict.fromkeys(starts, np.zeros(length))
-        )
         state = State(series, np.cumsum(series["cases"], axis=0), shape)
         window = slice(base, base + length)
-        weights = {t: self._weights(self.equations[t], drawn[t], window, scenario) for t in starts}
+        drivers = {
+            target: merged(
+                self._weights(self.equations[target], drawn[target], window, scenario), paths
+            )
+            for target in starts
+        }
+        if rng:
+            residuals = self._residuals()
+            # All equations draw the same day, so that their shocks keep their correlation.
+            picked = rng.integers(len(residuals["cases"]), size=(length, paths))
 
         for t in range(min(starts.values()), length):
             if scenario and base + t == self.timeline.position(self._start_of(scenario)):
                 state.shape.update(self.shape_under(scenario, shape))
             for target in (target for target, start in starts.items() if t >= start):
-                value = np.zeros(paths)
-                for driver, weight in weights[target].items():
-                    value += driver(state, t) * (weight if weight.ndim == 1 else weight[t])
-                usual = series[target][t - 7 : t].sum(axis=0) / 7
-                value += shocks[target][t] * _error_size(usual)
-                if rng is not None:
-                    np.minimum(value, _STEEPEST_RISE * usual + _FEW, out=value)
+                value = reduce(np.add, (driver(state, t) for driver in drivers[target]))
+                if rng:
+                    usual = _WEEK @ series[target][t - 7 : t]
+                    value = value + residuals[target].take(picked[t]) * _error_size(usual)
+                    value = np.minimum(value, _STEEPEST_RISE * usual + _FEW)
                 np.maximum(value, 0, out=series[target][t])
                 if target == "cases":
                     state.total[t] = state.total[t - 1] + series[target][t]
@@ -189,27 +196,22 @@ class SystemFit:
             weights[term.driver] = weights.get(term.driver, 0) + weight
         return weights
 
-    def _shocks(self, length: int, paths: int, rng: np.random.Generator) -> dict[str, Floats]:
-        """Draw days × paths of shocks for each equation, from its recent residuals.
-
-        The residuals are scaled by the series' level at the time. All equations draw the same day,
-        so that their shocks keep their correlation.
-        """
+    def _residuals(self) -> dict[str, Floats]:
+        """Return each equation's residuals on the same recent days, scaled by the level then."""
         shared = min(_DAYS_OF_SHOCKS, *(len(e.sample) for e in self.equations.values()))
-        picked = rng.integers(shared, size=(length, paths))
         last = min(e.sample[-1] for e in self.equations.values())
-        shocks = {}
+        residuals = {}
         for target, equation in self.equations.items():
             rows = np.maximum(np.searchsorted(equation.sample, last) - np.arange(shared), 0)
             week = equation.sample[rows, None] - np.arange(1, 8)
             usual = np.nanmean(self.timeline.state.series[target][week], axis=1)
             scaled = equation.regression.residuals[rows] / _error_size(usual)
-            shocks[target] = (scaled - scaled.mean())[picked]
-        return shocks
+            residuals[target] = scaled - scaled.mean()
+        return residuals
 
 
 def lagged(values: Floats, days: int) -> Floats:
-    return np.pad(values, (days, 0), "edge")[: len(values)]
+    return values[np.maximum(np.arange(len(values)) - days, 0)]
 
 
 def _error_size(usual: Floats) -> Floats:
