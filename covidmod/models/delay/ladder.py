@@ -7,6 +7,8 @@ that the method's errors can be seen.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
+from statistics import median
 
 import numpy as np
 
@@ -95,7 +97,7 @@ def climb(
         share = examples.share(counts, final[:, periods], weights, completeness[:, age], age - lag)
         completeness[:, age] = share = with_parent(share, age)
         earlier = final[rows[:, None], periods[:, None] - np.arange(1, 2 * week + 1)]
-        expected = completed(counts, share, np.nan_to_num(earlier[:, :week]).mean(axis=1))
+        expected = completed(counts, share, np.nansum(earlier[:, :week], axis=1) / week)
         if age <= helped and (np.abs(outcome - counts) > 1e-6).any():
             signals = Signals.of(earlier, None if registered is None else registered[periods])
             pooled, doubt[age] = signals.pooled(
@@ -130,9 +132,8 @@ class _Examples:
     level: Floats
     # Versions × versions, with zeros where the second is not earlier than the first.
     recency: Floats
-    # The kind of each period, and of the newest period that had ended by each version.
+    # The kind of each period.
     kinds: Ints
-    last_kinds: Ints
 
     @classmethod
     def of(cls, triangle: Triangle, newest: Floats, holidays: str) -> "_Examples":
@@ -143,27 +144,33 @@ class _Examples:
         kind_of = calendar.day_types if calendar.is_daily else calendar.has_holiday
         kinds = kind_of(triangle.ends, holidays).astype(np.int64)
         level = np.nan_to_num(newest).mean(axis=1)
-        return cls(triangle, level, recency, kinds, kinds[triangle.own - 1])
+        return cls(triangle, level, recency, kinds)
 
-    @property
+    @cached_property
     def cases(self) -> float:
         """About how many cases the newest version has to learn from at each age."""
         return float(self.recency[-1] @ self.level)
 
     def weights(self, periods: Ints) -> Floats:
         """Versions × versions, for the period that each version has at one age."""
+        return self._by_version * self._likeness(periods)
+
+    @cached_property
+    def _by_version(self) -> Floats:
+        """A version is of the same kind as the newest period that had ended by then."""
+        return self.recency * self._likeness(self.triangle.own - 1)
+
+    def _likeness(self, periods: Ints) -> Floats:
         other = _OTHER_DAY if self.triangle.calendar.is_daily else _OTHER_WEEK
-        alike = [
-            np.where(k[:, None] == k, 1, other) for k in (self.kinds[periods], self.last_kinds)
-        ]
-        return self.recency * alike[0] * alike[1]
+        kinds = self.kinds[periods]
+        return np.where(kinds[:, None] == kinds, 1, other)
 
     def share(
         self, counts: Floats, finals: Floats, weights: Floats, tail: Floats, age: int
     ) -> Floats:
         """For each version, the examples' counts as a share of what it expects them to end at."""
         is_known = ~np.isnan(finals + counts)
-        counts, finals = np.nan_to_num(counts), np.where(is_known, finals, 0)
+        counts, finals = np.where(np.isnan(counts), 0, counts), np.where(is_known, finals, 0)
         # Square roots weigh a version by its precision, without letting one peak decide.
         precision = 1 / np.sqrt(1 + self.level)
         worth = precision * is_known[-1]
@@ -187,13 +194,14 @@ def _ordinariness(counts: Floats, finals: Floats, weights: Floats, worth: Floats
     """
     if not worth.any():
         return worth
-    near = (weights + weights.T) * worth
+    near = weights + weights.T
     ratio = np.log((counts + 1) / (finals + 1))
-    miss = np.abs(ratio - np.log((near @ counts + 1e-3) / (near @ finals + 1e-3)))
-    chance = 2 / np.sqrt(np.minimum(counts, finals) + 1)
-    outlying = miss / (_OUTLYING * np.median(miss[worth > 0]) + chance)
-    usual = np.clip(
-        np.median(ratio[worth > 0]), 0, 0.2 * (np.count_nonzero(worth) >= _FEWEST_STUBS)
+    miss = np.abs(
+        ratio - np.log((near @ (worth * counts) + 1e-3) / (near @ (worth * finals) + 1e-3))
     )
+    chance = 2 / np.sqrt(np.minimum(counts, finals) + 1)
+    outlying = miss / (_OUTLYING * median(miss[worth > 0].tolist()) + chance)
+    most = 0.2 if np.count_nonzero(worth) >= _FEWEST_STUBS else 0
+    usual = min(max(median(ratio[worth > 0].tolist()), 0), most)
     withdrawn = np.maximum(ratio - usual, 0) / (_WITHDRAWN + chance)
     return np.asarray(1 / (1 + outlying**4) / (1 + withdrawn**4))

@@ -93,8 +93,9 @@ def _pool(guesses: Floats, scales: Floats, late_chance: float) -> tuple[Floats, 
     """The posterior mean, and how much the chance of a late version adds to its error."""
     reach = np.fmax.reduce(np.abs(guesses - guesses[0]), axis=0) + 2 * scales[0]
     above = reach[:, None] * _GRID
-    distance = np.nan_to_num((above - (guesses - guesses[0])[:, :, None]) / scales[:, :, None])
-    surprise = np.log1p(distance**2 / _TAIL) * (_TAIL + 1) / 2
+    distance = (above - (guesses - guesses[0])[:, :, None]) / scales[:, :, None]
+    # A signal that is missing is no surprise.
+    surprise = np.log1p(np.fmax(distance**2 / _TAIL, 0)) * ((_TAIL + 1) / 2)
     others = np.exp(-np.tensordot(_VOTES[: len(guesses) - 1], surprise[1:], 1)) * _WIDTHS
     timely = others * _PEAK * np.exp(-surprise[0]) / scales[0, :, None]
     late = others * late_chance * np.exp(-np.abs(above)) * (above > 0)

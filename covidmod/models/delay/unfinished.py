@@ -131,6 +131,7 @@ def _curves(is_daily: bool, periods: int) -> Floats:
     return np.array([1 - lack * np.exp(-((age / span) ** shape)) for lack, span, shape in family])
 
 
+@cache
 def _steps(is_daily: bool, kept: int, periods: int) -> Floats:
     """Steps × periods, oldest first: the level in each period, as a share of the earlier one."""
     age = kept - 1 - np.arange(periods)

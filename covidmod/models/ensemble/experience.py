@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -50,12 +51,12 @@ class Experience:
     age: Floats
     days_apart: int = _DAYS_APART
 
-    @property
+    @cached_property
     def leads(self) -> Floats:
         """The days from the last known period's end to each later one's."""
         return self.series.calendar.step * np.arange(1.0, self.outcomes.shape[1] + 1)
 
-    @property
+    @cached_property
     def evidence(self) -> Floats:
         """Forecasts × periods: what each error is worth, in fresh and independent errors."""
         overlap = np.maximum(self.leads, 7) / self.days_apart

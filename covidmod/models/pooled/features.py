@@ -4,6 +4,8 @@ Everything is a difference of logs, so that a small area and a large one, or a m
 hard one, can teach the same lesson.
 """
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
@@ -31,7 +33,7 @@ def features(counts: Floats, known: Bools, ends: Ints) -> dict[str, Floats]:
     logs = np.log1p(counts)
     smooth = np.log1p((2 * counts + 2 * earlier(counts, 1) + earlier(counts, 2)) / 5)
     own = _course(logs) | _position(counts, smooth) | _earlier_years(counts, known, smooth)
-    main = {f"main {name}": np.broadcast_to(x[0], x.shape) for name, x in own.items()}
+    main = {f"main {name}": x[:1].repeat(len(x), axis=0) for name, x in own.items()}
     weeks = np.broadcast_to(np.arange(1.0, counts.shape[1] + 1), counts.shape)
     share = smooth - smooth[0]
     days = np.broadcast_to(days_from_christmas(ends), counts.shape)
@@ -54,7 +56,12 @@ def changes_ahead(counts: Floats, known: Bools) -> Floats:
 
 def earlier(values: Floats, weeks: int) -> Floats:
     """Each week's value so many weeks before. The first week stands in for those before it."""
-    return values.take(np.maximum(np.arange(values.shape[1]) - weeks, 0), axis=1)
+    return values.take(_weeks_before(values.shape[1], weeks), axis=1)
+
+
+@lru_cache(maxsize=64)
+def _weeks_before(length: int, weeks: int) -> Ints:
+    return np.maximum(np.arange(length) - weeks, 0)
 
 
 def fading(values: Floats, half_life: float) -> Floats:

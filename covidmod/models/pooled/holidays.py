@@ -7,6 +7,7 @@ from covidmod.plumbing.days import Floats, Ints, is_holiday, weekday
 # The effect of one day off, on the log scale, is expected to be about this large.
 _PRIOR_SD = 0.06
 _LEAST_VARIANCE = 0.03**2
+_NEW_YEARS = np.arange("0000", "9999", dtype="datetime64[Y]").astype("datetime64[D]").astype(int)
 
 
 def days_off(ends: Ints, country: str) -> Floats:
@@ -17,7 +18,8 @@ def days_off(ends: Ints, country: str) -> Floats:
     """
     days = np.append(ends[0] - 7, ends)[:, None] - np.arange(7)
     public = is_holiday(days, country)
-    between = (days_from_christmas(days) >= -1) & (days_from_christmas(days) <= 6)
+    since = days_from_christmas(days)
+    between = (since >= -1) & (since <= 6)
     between &= (weekday(days) < 5) & ~public & bool(country)
     lost = np.stack([public.sum(axis=1), between.sum(axis=1)], axis=1).astype(float)
     return np.hstack([lost[1:], lost[:-1] / 2])
@@ -25,8 +27,7 @@ def days_off(ends: Ints, country: str) -> Floats:
 
 def days_from_christmas(days: Ints) -> Ints:
     """The days since the nearest 25 December, which are negative before it."""
-    year = (days + 182).astype("datetime64[D]").astype("datetime64[Y]")
-    return np.asarray(days - (year.astype("datetime64[D]").astype(np.int64) - 7))
+    return np.asarray(days - (_NEW_YEARS[_NEW_YEARS.searchsorted(days + 182, "right") - 1] - 7))
 
 
 def holiday_effects(counts: Floats, off: Floats) -> Floats:

@@ -1,7 +1,7 @@
 """The last twelve weeks of a series, and how far each period can be trusted."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -51,7 +51,7 @@ class Recent:
     def stage(self) -> Stage:
         return self.series.stage or Stage.INFECTION
 
-    @property
+    @cached_property
     def last(self) -> int:
         """The position of the last known period."""
         return int(self.known[-1])
@@ -67,7 +67,7 @@ class Recent:
         counted = min(_BED_COUNTS_NEEDED, needed) if self.series.is_occupancy else needed
         return len(self.known) >= counted and self.last + 1 - self.known[0] >= needed
 
-    @property
+    @cached_property
     def level(self) -> float:
         """The mean of the last week."""
         return float(self.values[-self.calendar.per_week :].mean())
@@ -87,9 +87,8 @@ class Recent:
         ends = self.ends(days)
         if self.series.is_occupancy:
             return np.full(len(ends), (_LEAST_NOISE / 3) ** 2)
-        with_previous = np.append(ends[0] - self.calendar.step, ends)
-        holiday = self.calendar.has_holiday(with_previous, self.holidays)
-        return self._overdispersion + (holiday[1:] + holiday[:-1] / 3) * _HOLIDAY_NOISE**2
+        holidays = _holiday_noise(self.calendar, int(ends[0]), len(ends), self.holidays)
+        return self._overdispersion + holidays
 
     @cached_property
     def _overdispersion(self) -> float:
@@ -114,6 +113,13 @@ class Recent:
         """
         lost = self.nowcast_variance / (self.nowcast_variance + _HALF_A_PERIOD**2)
         return (np.arange(1, periods + 1) + float(lost.sum())) * self.calendar.step
+
+
+@lru_cache(maxsize=16)
+def _holiday_noise(calendar: Calendar, first: int, periods: int, holidays: str) -> Floats:
+    """The variance that a holiday adds to its period, and to the next."""
+    holiday = calendar.has_holiday(calendar.ends(first - calendar.step, periods + 1), holidays)
+    return np.asarray((holiday[1:] + holiday[:-1] / 3) * _HOLIDAY_NOISE**2)
 
 
 def recent_series(snapshot: Snapshot, holidays: str) -> dict[str, Recent]:

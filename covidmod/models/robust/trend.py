@@ -9,12 +9,12 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
+from covidmod.data.calendar import Calendar
 from covidmod.data.series import Series, Stage
 from covidmod.models.robust.recent import WINDOW_DAYS, Recent
 from covidmod.models.robust.spread import RETENTION
-from covidmod.plumbing.days import Floats
+from covidmod.plumbing.days import Floats, Ints
 
 # Added to every count, so that a run of zeros has a finite log.
 _FLOOR = 0.2
@@ -57,28 +57,28 @@ def fit_trend(recent: Recent, dynamics: Dynamics, days: int, offset: Floats | No
     noise = (recent.noise(0) + recent.nowcast_variance)[known]
     dispersion = _dispersion(recent.series)
     level = _level_covariance(dynamics, size, recent.calendar.step)[:, known]
-    kinds = recent.calendar.day_types(ends, recent.holidays)
-    calendar = _WEEKDAY_SD[recent.stage] ** 2 * _weekday_covariance(kinds.tobytes())[:, known]
+    weekdays = _weekday_covariance(recent.calendar, int(ends[0]), size, recent.holidays)
+    calendar = _WEEKDAY_SD[recent.stage] ** 2 * weekdays[:, known]
 
     padded = np.concatenate([counts[: span // 2], counts, counts[len(counts) - span // 2 :]])
     week = np.convolve(padded, np.ones(span) / span, "valid")
     prior = np.zeros(size) if offset is None else offset - offset[recent.last]
     prior = prior + np.log(week[-1])
-    fitted, distrust = np.log((week + counts) / 2), np.ones(len(known))
-    residuals = _residuals(counts, fitted, recent.series)
+    fitted = np.log((week + counts) / 2)
+    shared, variance = level[known] + calendar[known], None
     for iteration in range(_ITERATIONS):
+        residuals = _residuals(counts, fitted, recent.series)
+        distrust = 1.0 if variance is None else _distrust(residuals / np.sqrt(variance))
         variance = noise + dispersion * np.exp(-fitted)
         working = fitted + residuals - prior[known]
-        covariance = level[known] + calendar[known] + np.diag(variance * distrust)
-        if iteration == 1 and (shift := _level_shift(covariance, working, 4 * span)):
+        own = np.diag(variance * distrust)
+        if iteration == 1 and (shift := _level_shift(shared + own, working, 4 * span)):
             start, jump = shift
             step = jump * (np.arange(size) >= known[start])
             level = level + np.outer(step, step[known])
-            covariance += np.outer(step[known], step[known])
-        weights = np.linalg.solve(covariance, working)
+            shared = level[known] + calendar[known]
+        weights = np.linalg.solve(shared + own, working)
         fitted = prior[known] + working - variance * distrust * weights
-        residuals = _residuals(counts, fitted, recent.series)
-        distrust = _distrust(residuals / np.sqrt(variance))
     return Trend(prior + level @ weights, calendar @ weights)
 
 
@@ -96,10 +96,15 @@ def _distrust(surprises: Floats) -> Floats:
     """Factors for each period's variance. It is an outlier only if its neighbours are not."""
     if len(surprises) < 5:
         return np.ones(len(surprises))
-    around = np.sort(sliding_window_view(surprises, 5), axis=1)[:, 2]
-    around = around[np.clip(np.arange(len(surprises)) - 2, 0, len(around) - 1)]
+    around = np.sort(surprises.take(_five_nearest(len(surprises))), axis=1)[:, 2]
     alone = np.minimum(surprises**2, (surprises - around) ** 2)
     return np.maximum((_OUTLIER_DEGREES_OF_FREEDOM + alone) / (_OUTLIER_DEGREES_OF_FREEDOM + 1), 1)
+
+
+@lru_cache(maxsize=128)
+def _five_nearest(periods: int) -> Ints:
+    """Periods × 5: the positions of each period and its four nearest neighbours."""
+    return np.clip(np.arange(periods) - 2, 0, periods - 5)[:, None] + np.arange(5)
 
 
 def _level_shift(covariance: Floats, logs: Floats, lately: int) -> tuple[int, float] | None:
@@ -141,9 +146,9 @@ def _level_covariance(dynamics: Dynamics, periods: int, step: int) -> Floats:
 
 
 @lru_cache(maxsize=16)
-def _weekday_covariance(day_types: bytes) -> Floats:
+def _weekday_covariance(calendar: Calendar, first: int, periods: int, holidays: str) -> Floats:
     """Effects that sum to zero over a week and change slowly. Saturday resembles Sunday."""
-    kinds = np.frombuffer(day_types, dtype=np.int64)
+    kinds = calendar.day_types(calendar.ends(first, periods), holidays)
     day, weekend = np.arange(len(kinds)), (kinds >= 5) - 2 / 7
     alike = (kinds[:, None] == kinds) - 1 / 7 + 2 * np.outer(weekend, weekend)
-    return alike * np.exp(-np.abs(day[:, None] - day) / _WEEKDAY_MEMORY_DAYS)
+    return alike * np.exp(-day / _WEEKDAY_MEMORY_DAYS)[np.abs(day[:, None] - day)]
