@@ -19,7 +19,7 @@ def test_a_result_is_computed_once_across_processes_and_again_if_damaged(tmp_pat
     for _ in range(2):
         assert Cache(tmp_path).get(("key",), compute)["x"].tolist() == [0, 1, 2]
     assert len(calls) == 1
-    next(tmp_path.glob("*.npz")).write_bytes(b"PK\x03\x04 cut short")
+    next(tmp_path.glob("*.arrays")).write_bytes(b"cut short")
     assert Cache(tmp_path).get(("key",), compute)["x"].tolist() == [0, 1, 2]
     assert len(calls) == 2
 
@@ -52,7 +52,7 @@ def test_two_who_ask_at_once_share_one_computation(tmp_path):
     with ThreadPoolExecutor(2) as pool:
         results = list(pool.map(lambda _: Cache(tmp_path).get(("key",), compute), range(2)))
     assert [result["x"].tolist() for result in results] == [[0, 1, 2]] * 2
-    assert (len(calls), [path.suffix for path in tmp_path.iterdir()]) == (1, [".npz"])
+    assert (len(calls), [path.suffix for path in tmp_path.iterdir()]) == (1, [".arrays"])
 
 
 def test_a_folder_that_cannot_be_written_only_costs_time(tmp_path):

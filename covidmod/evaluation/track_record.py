@@ -17,6 +17,7 @@ from covidmod.data.snapshot import Snapshot
 from covidmod.evaluation.record import ForecastRecord
 from covidmod.evaluation.scores import score
 from covidmod.evaluation.truth import known_truth
+from covidmod.models.ensemble.experience import learning_dates, replay_members
 from covidmod.models.forecast import forecast
 from covidmod.models.paths import as_frame, forecast_rows
 from covidmod.models.protocol import Model
@@ -113,15 +114,24 @@ def track_record(snapshot: Snapshot, settings: Settings) -> TrackRecord:
 
 
 def replay_ahead(snapshot: Snapshot, settings: Settings, *, part: int, parts: int) -> None:
-    """Cache one part of the replays that :func:`track_record` needs, while it runs elsewhere.
+    """Cache one part of the replays that :func:`track_record` and the ensemble will need.
 
-    That goes from the oldest date and this from the newest, so that neither waits for the other.
+    The dates that the ensemble learns from come first, since all later replays need them. The
+    models are fitted once on such a date, for both the learning and the record.
     """
     headline = headline_name(snapshot, settings)
     _, missing = _issued_and_missing(snapshot, settings, headline)
     models = _replayed_models(settings, headline)
-    for day in missing[::-1][part::parts]:
-        replay(snapshot, day, models, settings, _levels)
+    members = [model for model in all_models(settings).values() if model.weights]
+    learning = learning_dates(snapshot, min(missing, default=snapshot.report_date))
+    has_areas = any(model.needs_areas(snapshot) for model in models)
+    for day in [*learning, *(day for day in missing if day not in learning)][part::parts]:
+        earlier = snapshot.rewind(day, areas=has_areas)
+        if day in learning:
+            replay_members(earlier, day, members, settings)
+        if day in missing:
+            replay(earlier, day, models, settings, _levels)
+        earlier.forget()
 
 
 def record_days(snapshot: Snapshot, settings: ReportSettings) -> int:

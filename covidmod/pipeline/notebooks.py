@@ -51,14 +51,16 @@ def executing(
     deadline: float,
     failures: list[NotebookFailure] | None = None,
     on_cell: Callable[[NotebookNode], None] = lambda cell: None,
+    started: float | None = None,
 ) -> Iterator[Iterator[str]]:
     """Start the notebooks, and yield their names as they end.
 
     The first failure stops them all, unless ``failures`` is given to collect them. A name is a path
     within ``folder``: there the notebook runs, and is saved with its outputs. ``on_cell`` is
-    called with each code cell that has run, in that notebook's thread.
+    called with each code cell that has run, in that notebook's thread. The deadline counts from
+    the monotonic time ``started``, or from now.
     """
-    ends = time.monotonic() + deadline
+    ends = (started or time.monotonic()) + deadline
     runs = [_Run(name, notebook, folder, on_cell) for name, notebook in notebooks.items()]
     pool = ThreadPoolExecutor(_MOST_AT_ONCE)
     futures = {pool.submit(run.execute, kernels): run for run in runs}

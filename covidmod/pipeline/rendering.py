@@ -1,14 +1,15 @@
 """Running a report's notebooks, and drawing each one's charts while the others still run."""
 
+import time
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import ExitStack, closing
+from contextlib import closing
 from pathlib import Path
 from typing import NamedTuple
 
 from nbformat import NotebookNode
 
 from covidmod.config import Settings
-from covidmod.pipeline.assistants import assisting, needs_assistants
+from covidmod.pipeline.assistants import replay_first, uses_track_record
 from covidmod.pipeline.kernels import Kernels
 from covidmod.pipeline.notebooks import NotebookFailure, executing
 from covidmod.plumbing.progress import progress
@@ -39,17 +40,15 @@ class Renderer:
     ) -> None:
         self._name, self._folder, self._notebooks = name, folder, notebooks
         self._settings, self._kernels = settings, kernels
-        # Stopping them can take a second, so they may end by themselves during the export.
-        self._assistants = ExitStack()
 
     def one(self, chapter: Chapter) -> Rendered:
         """The report on one disease."""
         with (
             progress(self._name, len(self._notebooks) + 1) as advance,
             closing(self._export(chapter)) as export,
-            self._assistants,
         ):
-            self._run(dict.fromkeys(self._notebooks), export, advance)
+            started = self._replay(dict.fromkeys(self._notebooks, chapter))
+            self._run(dict.fromkeys(self._notebooks), export, advance, started)
             summary = export.write(self._folder)
             advance("HTML and PDF")
         return Rendered(summary, [chapter], [])
@@ -68,14 +67,14 @@ class Renderer:
                 progress(self._name, len(self._notebooks) + 1) as advance,
                 closing(self._export(chapters[0])) as export,
             ):
-                self._run(owners, export, advance, failures)
+                self._run(owners, export, advance, self._replay(owners), failures)
                 failed = {owners[failure.name]: failure for failure in failures}
                 kept = [chapter for chapter in chapters if chapter not in failed]
                 if not kept:
                     raise failures[0]
                 absent = [*absent, *(self._dropped(*pair) for pair in failed.items())]
                 save_overview(self._folder, self._settings, kept, absent)
-                self._run({OVERVIEW: None}, export, advance)
+                self._run({OVERVIEW: None}, export, advance, time.monotonic())
                 summary = export.write(self._folder, kept)
                 advance("HTML and PDF")
         finally:
@@ -91,23 +90,32 @@ class Renderer:
         export.assess(assessment)
         return export
 
+    def _replay(self, owners: Mapping[str, Chapter]) -> float:
+        """Replay what the notebooks will need, and return the monotonic time when that began."""
+        started = time.monotonic()
+        chapters = {
+            Path(name).parent: chapter
+            for name, chapter in owners.items()
+            if uses_track_record(self._notebooks[name])
+        }
+        # If a model hangs, the notebooks must still have the time to reach it and be named.
+        replay_first(self._folder, chapters, self._kernels, self._settings.run.deadline / 2)
+        return started
+
     def _run(
         self,
         owners: Mapping[str, Chapter | None],
         export: Export,
         advance: Callable[[str], None],
+        started: float,
         failures: list[NotebookFailure] | None = None,
     ) -> None:
         notebooks = {name: self._notebooks[name] for name in owners}
         deadline = self._settings.run.deadline
-        running = dict(notebooks)
         with executing(
-            notebooks, self._folder, self._kernels, deadline, failures, export.draw_early
+            notebooks, self._folder, self._kernels, deadline, failures, export.draw_early, started
         ) as finished:
             for name in finished:
-                del running[name]
-                if needs_assistants(running):
-                    self._assistants.enter_context(assisting(self._folder, self._kernels))
                 export.add(name, notebooks[name], owners[name])
                 advance(f"{name}.ipynb")
 

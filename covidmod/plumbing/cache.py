@@ -7,7 +7,7 @@ import hashlib
 import json
 import math
 import time
-import zipfile
+import zlib
 from collections import OrderedDict
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -40,7 +40,7 @@ class Cache:
 
     def get(self, key: tuple[object, ...], compute: Callable[[], Arrays]) -> Arrays:
         """The arrays stored under ``key``, whose ``repr`` must name all they depend on."""
-        name = hashlib.blake2b(repr((code_fingerprint(), key)).encode(), digest_size=16).hexdigest()
+        name = _name_of(key)
         arrays = self._memory.pop(name, None)
         if arrays is None:
             arrays = self._read(name)
@@ -54,6 +54,13 @@ class Cache:
         if len(self._memory) > _ENTRIES_IN_MEMORY:
             self._memory.popitem(last=False)
         return arrays
+
+    def is_new(self, key: tuple[object, ...]) -> bool:
+        """Return whether the folder lacks ``key``, and see to it that it has it the next time."""
+        is_new = self._read(_name_of(key)) is None
+        if is_new:
+            self._write(_name_of(key), {})
+        return is_new
 
     def prune(self, unused_days: float = 14) -> None:
         """Delete the files that nothing has asked for lately."""
@@ -77,30 +84,39 @@ class Cache:
     def _read(self, name: str) -> Arrays | None:
         if self.folder is None:
             return None
-        path = self.folder / f"{name}.npz"
+        path = self.folder / f"{name}.arrays"
         try:
-            with path.open("rb") as file, np.load(file) as stored:
-                arrays = _unpacked(stored["layout"].item(), stored["content"])
+            arrays = _unpacked(path.read_bytes())
             path.touch()
-        except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
+        except (OSError, ValueError):
             return None
         return arrays
 
     def _write(self, name: str, arrays: Arrays) -> None:
         if self.folder is None:
             return
-        with (
-            suppress(OSError),
-            replacing(self.folder / f"{name}.npz", durable=False) as scratch,
-            scratch.open("wb") as file,
-        ):
-            # An entry has dozens of small arrays, and NumPy is slow to open each by itself.
-            layout = json.dumps([(key, a.dtype.str, a.shape) for key, a in arrays.items()])
-            content = np.frombuffer(b"".join(a.tobytes() for a in arrays.values()), np.uint8)
-            np.savez(file, layout=layout, content=content)
+        with suppress(OSError), replacing(self.folder / f"{name}.arrays", durable=False) as scratch:
+            scratch.write_bytes(_packed(arrays))
 
 
-def _unpacked(layout: str, content: NDArray[np.uint8]) -> Arrays:
+def _name_of(key: tuple[object, ...]) -> str:
+    return hashlib.blake2b(repr((code_fingerprint(), key)).encode(), digest_size=16).hexdigest()
+
+
+def _packed(arrays: Arrays) -> bytes:
+    """A checksum, a line that describes the arrays, and their bytes.
+
+    A run reads hundreds of small entries, and NumPy's own files take ten times as long to open.
+    """
+    layout = json.dumps([(key, a.dtype.str, a.shape) for key, a in arrays.items()])
+    body = b"".join([layout.encode(), b"\n", *(a.tobytes() for a in arrays.values())])
+    return zlib.crc32(body).to_bytes(4) + body
+
+
+def _unpacked(stored: bytes) -> Arrays:
+    if zlib.crc32(stored[4:]).to_bytes(4) != stored[:4]:
+        raise ValueError("The entry is damaged.")
+    layout, _, content = stored[4:].partition(b"\n")
     arrays, start = {}, 0
     for key, kind, shape in json.loads(layout):
         arrays[key] = np.frombuffer(content, kind, math.prod(shape), start).reshape(shape).copy()

@@ -1,71 +1,112 @@
 import datetime as dt
+from collections import Counter
+from contextlib import nullcontext
+from pathlib import Path
 
 import pandas as pd
 import pytest
-from nbformat.v4 import new_output
 
+import covidmod
 from covidmod.config import Settings
 from covidmod.evaluation import track_record as module
+from covidmod.models.robust.growth import Growth
 from covidmod.pipeline import assistants
+from covidmod.pipeline.parameters import read_notebook
+from covidmod.plumbing.resources import bundled
+from covidmod.report.chapters import Chapter
 from covidmod.report.inputs import open_inputs, save_inputs
 from tests.builders import archive_of
 from tests.evaluation.tables import epidemic
-from tests.pipeline.workshop import files_in, notebook, wait_for
+from tests.pipeline.workshop import files_in
 
 TODAY = dt.date(2023, 3, 20)
 ARCHIVE = archive_of(**epidemic(110))
 
 
-def settings_in(folder):
-    return Settings(out=folder, forecast={"paths": 100}, report={"record_days": 3})
+def settings_in(folder, **changes):
+    return Settings(out=folder, forecast={"paths": 100}, report={"record_days": 6}, **changes)
 
 
-class NotCached(Exception):
-    pass
+def replay_first(folder, kernels, seconds=120, day=TODAY, archive=ARCHIVE, **changes):
+    chapter = Chapter("", archive.as_of(day), settings_in(folder / "out", **changes))
+    assistants.replay_first(folder / "report", {Path(): chapter}, kernels, seconds)
+
+
+@pytest.fixture
+def report(tmp_path):
+    save_inputs(tmp_path / "report", ARCHIVE, TODAY, settings_in(tmp_path / "out"))
+    return tmp_path / "report"
+
+
+@pytest.fixture
+def fits(monkeypatch):
+    """How often this process has fitted one of the members, by report date."""
+    counted, fit = Counter(), Growth.fit
+
+    def counting(self, snapshot):
+        counted[snapshot.report_date] += 1
+        return fit(self, snapshot)
+
+    monkeypatch.setattr(Growth, "fit", counting)
+    return counted
 
 
 def test_assistants_replay_every_date_as_the_notebook_would_and_leave_no_file(
-    tmp_path, kernels, monkeypatch
+    tmp_path, report, kernels, fits, monkeypatch
 ):
     alone = module.track_record(ARCHIVE.as_of(TODAY), settings_in(tmp_path / "alone"))
-    report = tmp_path / "report"
-    save_inputs(report, ARCHIVE, TODAY, settings_in(tmp_path / "out"))
-    before, records = files_in(report), []
-
-    def refuse(*_):
-        raise NotCached
-
-    def is_all_cached():
-        try:
-            records.append(module.track_record(*open_inputs(report)))
-        except NotCached:
-            return False
-        return True
-
-    monkeypatch.setattr(module, "run_model", refuse)
-    monkeypatch.setattr(assistants, "available_cores", lambda: 3)
-    assert not is_all_cached()
-    with assistants.assisting(report, kernels):
-        wait_for(is_all_cached)
-    assert len(alone.replayed) == 3
-    pd.testing.assert_frame_equal(records[0].forecasts, alone.forecasts)
+    before = files_in(report)
+    monkeypatch.setattr(assistants, "available_cores", lambda: 2)
+    replay_first(tmp_path, kernels)
+    fits.clear()
+    record = module.track_record(*open_inputs(report))
+    covidmod.forecast(*open_inputs(report))
+    assert list(fits) == [TODAY]
+    assert len(alone.replayed) == 6
+    pd.testing.assert_frame_equal(record.forecasts, alone.forecasts)
     assert files_in(report) == before
 
 
-@pytest.mark.parametrize("cores", [1, 2])
-def test_assistants_that_cannot_work_disturb_nothing(tmp_path, kernels, monkeypatch, cores):
-    (tmp_path / "inputs").mkdir()
-    (tmp_path / "inputs" / "inputs.json").write_text("damaged")
-    monkeypatch.setattr(assistants, "available_cores", lambda: cores)
-    with assistants.assisting(tmp_path, kernels):
-        wait_for(lambda: len(list(tmp_path.glob("*.ipynb"))) == cores - 1)
-    assert [path.name for path in tmp_path.iterdir()] == ["inputs"]
+def test_no_date_is_fitted_twice(report, fits):
+    module.replay_ahead(*open_inputs(report), part=0, parts=1)
+    assert len(fits) > 6
+    assert set(fits.values()) == {1}
 
 
-def test_assistants_come_only_while_the_evaluation_runs_alone_and_has_shown_nothing():
-    replaying, showing = notebook("1"), notebook("1")
-    showing.cells[-1].outputs.append(new_output("stream", text="Treffsikkerhet"))
-    assert assistants.needs_assistants({"evaluation": replaying})
-    assert not assistants.needs_assistants({"evaluation": showing})
-    assert not assistants.needs_assistants({"evaluation": replaying, "regions": replaying})
-    assert not assistants.needs_assistants({"regions": replaying})
+def test_assistants_that_cannot_work_disturb_nothing(tmp_path, report, kernels):
+    (report / "inputs" / "inputs.json").write_text("damaged")
+    replay_first(tmp_path, kernels)
+    assert [path.name for path in report.iterdir()] == ["inputs"]
+
+
+def test_assistants_that_run_out_of_time_are_stopped(tmp_path, report, kernels, fits):
+    replay_first(tmp_path, kernels, seconds=0)
+    assert [path.name for path in report.iterdir()] == ["inputs"]
+    assert len(module.track_record(*open_inputs(report)).replayed) == 6
+    assert TODAY - dt.timedelta(1) in fits
+
+
+def test_assistants_come_only_when_the_settings_or_the_past_are_new(tmp_path, monkeypatch):
+    started = []
+
+    def executing(notebooks, *_, **__):
+        started.append(notebooks)
+        return nullcontext([])
+
+    def comes(**changes):
+        replay_first(tmp_path, None, **changes)
+        return bool(started.pop())
+
+    monkeypatch.setattr(assistants, "executing", executing)
+    assert comes()
+    assert not comes()
+    assert not comes(day=TODAY + dt.timedelta(1))
+    assert comes(seed=2)
+    assert comes(archive=archive_of(**{name: 2 * x for name, x in epidemic(110).items()}))
+
+
+def test_the_notebooks_that_score_the_record_are_recognised():
+    folder = bundled("notebooks")
+    paths = [*folder.glob("*.ipynb"), *folder.glob("diseases/*.ipynb")]
+    using = {path.stem for path in paths if assistants.uses_track_record(read_notebook(path))}
+    assert using == {"evaluation", "chapter"}

@@ -78,11 +78,8 @@ def experience(
     snapshot: Snapshot, members: Sequence[Model], settings: Settings
 ) -> dict[str, Experience]:
     """For each series that can be forecast. A short history gives one with no forecasts."""
-    apart = max(_DAYS_APART, snapshot.lead.calendar.step)
-    replays = [
-        replay(snapshot, date, [m for m in members if _is_due(m, date, snapshot)], settings, _keep)
-        for date in _replay_dates(snapshot, apart)
-    ]
+    dates, apart = learning_dates(snapshot, snapshot.report_date), _days_apart(snapshot)
+    replays = [replay_members(snapshot, date, members, settings) for date in dates]
     found = {}
     for name, recent in recent_series(snapshot, settings.forecast.holidays).items():
         size = recent.calendar.periods(recent.calendar.rules.horizon)
@@ -104,15 +101,28 @@ def experience(
     return found
 
 
-def _replay_dates(snapshot: Snapshot, apart: int) -> list[dt.date]:
-    """The first day on which a report could have been issued, in each stretch of the grid.
+def learning_dates(snapshot: Snapshot, since: dt.date) -> list[dt.date]:
+    """Return the dates that the ensemble learns from, on the report dates from ``since`` on.
 
+    They are the first day on which a report could have been issued, in each stretch of the grid.
     The report date itself may be one. It teaches nothing yet, but later reports find it cached.
     """
-    first = snapshot.observed(snapshot.lead.name).first
-    start = max(day_number(snapshot.report_date) - _DAYS_BACK, first)
+    first, apart = snapshot.observed(snapshot.lead.name).first, _days_apart(snapshot)
+    start = max(day_number(since) - _DAYS_BACK, first)
     dates = [*snapshot.report_dates(date_of(start - start % apart)), snapshot.report_date]
     return sorted({day_number(date) // apart: date for date in reversed(dates)}.values())
+
+
+def replay_members(
+    snapshot: Snapshot, date: dt.date, members: Sequence[Model], settings: Settings
+) -> dict[str, Arrays | None]:
+    """Return what the ensemble keeps of each member's forecast on one of the learning dates."""
+    due = [member for member in members if _is_due(member, date, snapshot)]
+    return replay(snapshot, date, due, settings, _keep)
+
+
+def _days_apart(snapshot: Snapshot) -> int:
+    return max(_DAYS_APART, snapshot.lead.calendar.step)
 
 
 def _is_due(member: Model, date: dt.date, snapshot: Snapshot) -> bool:
