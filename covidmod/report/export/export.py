@@ -110,11 +110,13 @@ class Export:
         """Write the files. A report on several diseases holds the ``chapters``, and no others."""
         order = [*NOTEBOOKS, *sorted(self._notebooks.keys() - set(NOTEBOOKS))]
         try:
+            # The last charts are still being drawn, on another core.
+            failures = self._write_tables(folder, chapters)
+            notes = [] if chapters else remarks(self.snapshot, self.settings.forecast.holidays)
             wait(self._drawings)
             source = self._source(in_order(order, chapters) if chapters else order)
             # Typesetting the whole report takes as long as all the rest.
             pdf = self._worker.submit(self._write_pdf, folder / PDF, source)
-            failures = self._write_tables(folder, chapters)
             document = self._write_html(folder / "rapport.html", source)
             key_chart = self._drawer.submit(write_key_chart, document, folder)
             self._write_pdf(folder / SUMMARY_PDF, source)
@@ -122,7 +124,6 @@ class Export:
                 if block["csv"]:
                     # With the byte-order mark, Excel shows the Norwegian headings right.
                     _write(folder / "figures" / block["file"], "\ufeff" + block["csv"])
-            notes = [] if chapters else remarks(self.snapshot, self.settings.forecast.holidays)
             pdf.result()
             key_chart_texts = key_chart.result()
         except TemplateError as error:

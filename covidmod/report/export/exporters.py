@@ -125,8 +125,13 @@ class PdfReportExporter(_ReportExporter):
     def _compile(self, source: str, standards: Any) -> bytes:
         # Its stubs want the source and the root to be of one type.
         root: Any = self.root
-        fonts = typst.Fonts(include_system_fonts=False, font_paths=[FONT_FOLDER])
+        fonts = report_fonts()
         return typst.compile(source.encode(), root=root, font_paths=fonts, pdf_standards=standards)
+
+
+def report_fonts() -> typst.Fonts:
+    """Return the fonts that come with covidmod, so that a report looks the same everywhere."""
+    return typst.Fonts(include_system_fonts=False, font_paths=[FONT_FOLDER])
 
 
 def _base64(content: bytes) -> str:

@@ -5,7 +5,6 @@ import re
 from typing import Any
 
 import pandas as pd
-from bs4 import BeautifulSoup
 from nbformat import NotebookNode
 
 from covidmod.plumbing.language import tr
@@ -82,7 +81,12 @@ def _figure(caption: str, panel: Content) -> Content:
 
 def _table(html: str) -> pd.DataFrame | None:
     """A data frame's HTML as rows of text, with merged cells written out."""
-    table = BeautifulSoup(html, "html.parser").find("table") if "<table" in html else None
+    if "<table" not in html:
+        return None
+    # It is slow to import, and only an analyst's own tables need it.
+    from bs4 import BeautifulSoup
+
+    table = BeautifulSoup(html, "html.parser").find("table")
     if table is None:
         return None
     rows = [

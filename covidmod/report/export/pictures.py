@@ -30,6 +30,8 @@ _AXIS_TITLE, _X_AXIS = 21, 6 + LABEL_SIZE
 _FOR_LAST_DATE = 3
 # How far a chart may be from the width that was asked for.
 _LARGEST_MISS = 4
+# The names that the script gives to the page.
+_GLOBALS = "window.vegaEmbed = vegaEmbed; window.vega = vega; window.vegaLite = vegaLite;"
 
 
 def draw(figure: dict[str, Any]) -> None:
@@ -118,7 +120,8 @@ def vega_script(store: Cache) -> str:
     def bundle() -> dict[str, Any]:
         # A process of its own holds up no chart, and gives its memory back.
         with closing(Converter()) as bundler:
-            return {"script": np.frombuffer(bundler("javascript_bundle", None).encode(), np.uint8)}
+            script = bundler("javascript_bundle", _GLOBALS)
+        return {"script": np.frombuffer(script.encode(), np.uint8)}
 
     return store.get(("vega", version("vl-convert-python")), bundle)["script"].tobytes().decode()
 
