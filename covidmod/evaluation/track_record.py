@@ -113,21 +113,24 @@ def track_record(snapshot: Snapshot, settings: Settings) -> TrackRecord:
     )
 
 
-def replay_ahead(snapshot: Snapshot, settings: Settings, *, part: int, parts: int) -> None:
+def replay_ahead(
+    snapshot: Snapshot, settings: Settings, *, part: int, parts: int, learning: bool
+) -> None:
     """Cache one part of the replays that :func:`track_record` and the ensemble will need.
 
-    The dates that the ensemble learns from come first, since all later replays need them. The
-    models are fitted once on such a date, for both the learning and the record.
+    With ``learning``, these are the dates that the ensemble learns from, and otherwise the rest.
+    The models are fitted once on such a date, for both the learning and the record.
     """
     headline = headline_name(snapshot, settings)
     _, missing = _issued_and_missing(snapshot, settings, headline)
     models = _replayed_models(settings, headline)
     members = [model for model in all_models(settings).values() if model.weights]
-    learning = learning_dates(snapshot, min(missing, default=snapshot.report_date))
+    learned = learning_dates(snapshot, min(missing, default=snapshot.report_date))
+    days = learned if learning else [day for day in missing if day not in learned]
     has_areas = any(model.needs_areas(snapshot) for model in models)
-    for day in [*learning, *(day for day in missing if day not in learning)][part::parts]:
+    for day in days[part::parts]:
         earlier = snapshot.rewind(day, areas=has_areas)
-        if day in learning:
+        if learning:
             replay_members(earlier, day, members, settings)
         if day in missing:
             replay(earlier, day, models, settings, _levels)

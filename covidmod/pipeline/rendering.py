@@ -9,7 +9,7 @@ from typing import NamedTuple
 from nbformat import NotebookNode
 
 from covidmod.config import Settings
-from covidmod.pipeline.assistants import replay_first, uses_track_record
+from covidmod.pipeline.assistants import assisting, uses_track_record
 from covidmod.pipeline.kernels import Kernels
 from covidmod.pipeline.notebooks import NotebookFailure, executing
 from covidmod.plumbing.progress import progress
@@ -47,8 +47,7 @@ class Renderer:
             progress(self._name, len(self._notebooks) + 1) as advance,
             closing(self._export(chapter)) as export,
         ):
-            started = self._replay(dict.fromkeys(self._notebooks, chapter))
-            self._run(dict.fromkeys(self._notebooks), export, advance, started)
+            self._run(dict.fromkeys(self._notebooks), export, advance, only=chapter)
             summary = export.write(self._folder)
             advance("HTML and PDF")
         return Rendered(summary, [chapter], [])
@@ -67,14 +66,14 @@ class Renderer:
                 progress(self._name, len(self._notebooks) + 1) as advance,
                 closing(self._export(chapters[0])) as export,
             ):
-                self._run(owners, export, advance, self._replay(owners), failures)
+                self._run(owners, export, advance, failures)
                 failed = {owners[failure.name]: failure for failure in failures}
                 kept = [chapter for chapter in chapters if chapter not in failed]
                 if not kept:
                     raise failures[0]
                 absent = [*absent, *(self._dropped(*pair) for pair in failed.items())]
                 save_overview(self._folder, self._settings, kept, absent)
-                self._run({OVERVIEW: None}, export, advance, time.monotonic())
+                self._run({OVERVIEW: None}, export, advance)
                 summary = export.write(self._folder, kept)
                 advance("HTML and PDF")
         finally:
@@ -90,31 +89,35 @@ class Renderer:
         export.assess(assessment)
         return export
 
-    def _replay(self, owners: Mapping[str, Chapter]) -> float:
-        """Replay what the notebooks will need, and return the monotonic time when that began."""
-        started = time.monotonic()
-        chapters = {
-            Path(name).parent: chapter
-            for name, chapter in owners.items()
-            if uses_track_record(self._notebooks[name])
-        }
-        # If a model hangs, the notebooks must still have the time to reach it and be named.
-        replay_first(self._folder, chapters, self._kernels, self._settings.run.deadline / 2)
-        return started
-
     def _run(
         self,
         owners: Mapping[str, Chapter | None],
         export: Export,
         advance: Callable[[str], None],
-        started: float,
         failures: list[NotebookFailure] | None = None,
+        only: Chapter | None = None,
     ) -> None:
+        """Run the notebooks that ``owners`` name. ``only`` is the chapter if there is but one."""
         notebooks = {name: self._notebooks[name] for name in owners}
-        deadline = self._settings.run.deadline
-        with executing(
-            notebooks, self._folder, self._kernels, deadline, failures, export.draw_early, started
-        ) as finished:
+        deadline, started = self._settings.run.deadline, time.monotonic()
+        replaying = {
+            Path(name).parent: chapter
+            for name, owner in owners.items()
+            if (chapter := owner or only) and uses_track_record(notebooks[name])
+        }
+        with (
+            # If a model hangs, the notebooks must still have the time to reach it and be named.
+            assisting(self._folder, replaying, self._kernels, deadline / 2),
+            executing(
+                notebooks,
+                self._folder,
+                self._kernels,
+                deadline,
+                failures,
+                export.draw_early,
+                started,
+            ) as finished,
+        ):
             for name in finished:
                 export.add(name, notebooks[name], owners[name])
                 advance(f"{name}.ipynb")

@@ -17,7 +17,7 @@ from covidmod.report.chapters import Chapter
 from covidmod.report.inputs import open_inputs, save_inputs
 from tests.builders import archive_of
 from tests.evaluation.tables import epidemic
-from tests.pipeline.workshop import files_in
+from tests.pipeline.workshop import files_in, wait_for
 
 TODAY = dt.date(2023, 3, 20)
 ARCHIVE = archive_of(**epidemic(110))
@@ -27,9 +27,9 @@ def settings_in(folder, **changes):
     return Settings(out=folder, forecast={"paths": 100}, report={"record_days": 6}, **changes)
 
 
-def replay_first(folder, kernels, seconds=120, day=TODAY, archive=ARCHIVE, **changes):
+def assisting(folder, kernels, seconds=120, day=TODAY, archive=ARCHIVE, **changes):
     chapter = Chapter("", archive.as_of(day), settings_in(folder / "out", **changes))
-    assistants.replay_first(folder / "report", {Path(): chapter}, kernels, seconds)
+    return assistants.assisting(folder / "report", {Path(): chapter}, kernels, seconds)
 
 
 @pytest.fixture
@@ -57,7 +57,9 @@ def test_assistants_replay_every_date_as_the_notebook_would_and_leave_no_file(
     alone = module.track_record(ARCHIVE.as_of(TODAY), settings_in(tmp_path / "alone"))
     before = files_in(report)
     monkeypatch.setattr(assistants, "available_cores", lambda: 2)
-    replay_first(tmp_path, kernels)
+    with assisting(tmp_path, kernels):
+        # An assistant's notebook is saved when it ends.
+        wait_for(lambda: len(list(report.glob("*.ipynb"))) == 2)
     fits.clear()
     record = module.track_record(*open_inputs(report))
     covidmod.forecast(*open_inputs(report))
@@ -68,19 +70,29 @@ def test_assistants_replay_every_date_as_the_notebook_would_and_leave_no_file(
 
 
 def test_no_date_is_fitted_twice(report, fits):
-    module.replay_ahead(*open_inputs(report), part=0, parts=1)
+    for learning in (True, False):
+        module.replay_ahead(*open_inputs(report), part=0, parts=1, learning=learning)
     assert len(fits) > 6
     assert set(fits.values()) == {1}
 
 
 def test_assistants_that_cannot_work_disturb_nothing(tmp_path, report, kernels):
     (report / "inputs" / "inputs.json").write_text("damaged")
-    replay_first(tmp_path, kernels)
+    with assisting(tmp_path, kernels):
+        pass
+    assert [path.name for path in report.iterdir()] == ["inputs"]
+
+
+def test_assistants_that_die_hold_up_nothing(tmp_path, report, kernels, monkeypatch):
+    monkeypatch.setattr(assistants, "_HEAD_START", "import os; os._exit(1)")
+    with assisting(tmp_path, kernels, seconds=86_400):
+        assert list(report.glob("*.ipynb"))
     assert [path.name for path in report.iterdir()] == ["inputs"]
 
 
 def test_assistants_that_run_out_of_time_are_stopped(tmp_path, report, kernels, fits):
-    replay_first(tmp_path, kernels, seconds=0)
+    with assisting(tmp_path, kernels, seconds=0):
+        pass
     assert [path.name for path in report.iterdir()] == ["inputs"]
     assert len(module.track_record(*open_inputs(report)).replayed) == 6
     assert TODAY - dt.timedelta(1) in fits
@@ -94,8 +106,8 @@ def test_assistants_come_only_when_the_settings_or_the_past_are_new(tmp_path, mo
         return nullcontext([])
 
     def comes(**changes):
-        replay_first(tmp_path, None, **changes)
-        return bool(started.pop())
+        with assisting(tmp_path, None, **changes):
+            return bool(started.pop())
 
     monkeypatch.setattr(assistants, "executing", executing)
     assert comes()
