@@ -23,7 +23,7 @@ from covidmod.report.csv_files import csv_text
 from covidmod.report.export import pictures
 from covidmod.report.export.chapters import in_order, marked, tables_by_disease
 from covidmod.report.export.document import Document
-from covidmod.report.export.exporters import HtmlReportExporter, PdfReportExporter, join
+from covidmod.report.export.exporters import HtmlReportExporter, Outline, PdfReportExporter, join
 from covidmod.report.export.images import picture_faults
 from covidmod.report.export.key_chart import write_key_chart
 from covidmod.report.export.markup import markdown_paragraphs
@@ -77,7 +77,7 @@ class Export:
         self._drawer, self._worker = ThreadPoolExecutor(1), ThreadPoolExecutor(1)
         self._script = self._worker.submit(pictures.vega_script, Cache(settings.store / "cache"))
         self._notebooks: dict[str, NotebookNode] = {}
-        self._assessment = new_notebook()
+        self._assessment, self._outline = new_notebook(), Outline()
         self._drawings: list[Future[None]] = []
 
     def add(self, name: str, notebook: NotebookNode, chapter: Chapter | None = None) -> None:
@@ -181,13 +181,14 @@ class Export:
         return _Source(join(notebooks | {f"/{_ASSESSMENT}": self._assessment}), resources)
 
     def _write_html(self, path: Path, source: _Source) -> Document:
-        html, made = HtmlReportExporter(self._templates).from_notebook_node(*source)
+        exporter = HtmlReportExporter(self._templates, self._outline)
+        html, made = exporter.from_notebook_node(*source)
         _write(path, html)
         document: Document = made["document"]
         return document
 
     def _write_pdf(self, path: Path, source: _Source) -> None:
-        exporter = PdfReportExporter(self._templates, _PDFS[path.name])
+        exporter = PdfReportExporter(self._templates, self._outline, _PDFS[path.name])
         pdf, made = exporter.from_notebook_node(*source)
         path.write_bytes(pdf)
         if cause := made.get("inaccessible"):

@@ -2,6 +2,7 @@
 
 import base64
 import json
+import threading
 from collections.abc import Iterator, Mapping
 from itertools import groupby
 from pathlib import Path
@@ -18,7 +19,7 @@ from covidmod.plumbing.errors import CovidmodError
 from covidmod.plumbing.templating import template_globals
 from covidmod.report.export import markup
 from covidmod.report.export.converter import FONT_FOLDER
-from covidmod.report.export.document import assemble, parts_of
+from covidmod.report.export.document import Document, assemble, parts_of
 from covidmod.report.export.outputs import compact
 from covidmod.report.export.pictures import draw
 
@@ -39,26 +40,40 @@ def join(notebooks: Mapping[str, NotebookNode]) -> NotebookNode:
 
 
 class Outline(Preprocessor):
-    """Turns the cells into numbered sections with drawn figures: the resource ``document``."""
+    """Turns the cells into numbered sections with drawn figures: the resource ``document``.
+
+    A report's exporters share one, so that this is done only once.
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._lock = threading.Lock()
+        self._document: Document | None = None
 
     def preprocess(
         self, nb: NotebookNode, resources: dict[str, Any]
     ) -> tuple[NotebookNode, dict[str, Any]]:
-        notebooks = groupby(nb.cells, lambda cell: cell.metadata.get("notebook", ""))
-        parts = [part for name, cells in notebooks for part in parts_of(name, cells)]
-        document = assemble(parts, resources.get("titles", {}))
-        for figure in document.blocks("figure"):
-            draw(figure)
-        resources["document"] = document
+        with self._lock:
+            self._document = self._document or _drawn_document(nb, resources.get("titles", {}))
+        resources["document"] = self._document
         return nb, resources
+
+
+def _drawn_document(notebook: NotebookNode, titles: dict[str, str]) -> Document:
+    notebooks = groupby(notebook.cells, lambda cell: cell.metadata.get("notebook", ""))
+    parts = [part for name, cells in notebooks for part in parts_of(name, cells)]
+    document = assemble(parts, titles)
+    for figure in document.blocks("figure"):
+        draw(figure)
+    return document
 
 
 class _ReportExporter(TemplateExporter):
     """Looks for templates in the given folders alone: nbconvert's own load scripts from a CDN."""
 
-    def __init__(self, template_file: str, folders: list[Path]) -> None:
+    def __init__(self, template_file: str, folders: list[Path], outline: Outline) -> None:
         super().__init__(template_file=template_file, template_paths=[str(f) for f in folders])
-        self.register_preprocessor(Outline(), enabled=True)
+        self.register_preprocessor(outline, enabled=True)
         self.environment.globals |= template_globals()
 
     @default("default_preprocessors")
@@ -77,8 +92,8 @@ class HtmlReportExporter(_ReportExporter):
 
     output_mimetype = "text/html"
 
-    def __init__(self, folders: list[Path]) -> None:
-        super().__init__("report.html.j2", folders)
+    def __init__(self, folders: list[Path], outline: Outline) -> None:
+        super().__init__("report.html.j2", folders, outline)
 
     def default_filters(self) -> Iterator[tuple[str, Any]]:
         yield from super().default_filters()
@@ -99,8 +114,8 @@ class PdfReportExporter(_ReportExporter):
 
     output_mimetype = "application/pdf"
 
-    def __init__(self, folders: list[Path], template_file: str = "report.typ.j2") -> None:
-        super().__init__(template_file, folders)
+    def __init__(self, folders: list[Path], outline: Outline, template_file: str) -> None:
+        super().__init__(template_file, folders, outline)
         self.root = folders[0]
 
     def default_filters(self) -> Iterator[tuple[str, Any]]:
