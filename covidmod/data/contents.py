@@ -47,7 +47,7 @@ class Contents:
             if (name, TOTAL) in self.histories
         }
 
-    @property
+    @cached_property
     def targets(self) -> list[Series]:
         """Those of ``series`` that are forecast for as long as they are current.
 

@@ -70,8 +70,8 @@ class Model:
 
     def needs_areas(self, snapshot: Snapshot) -> bool:
         """Whether an earlier snapshot must hold the areas for it to give the same forecast."""
-        has_weeks = any(not series.calendar.is_daily for series in snapshot.contents.targets)
-        return self.reads_areas or (self.reads_weekly_areas and has_weeks)
+        weekly = (not series.calendar.is_daily for series in snapshot.contents.targets)
+        return self.reads_areas or (self.reads_weekly_areas and any(weekly))
 
 
 def coefficient_table(rows: Iterable[tuple[str, str, float, float]] = ()) -> pd.DataFrame:

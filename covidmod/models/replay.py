@@ -51,7 +51,8 @@ def replay(
         source = snapshot if is_today else rewind(has_areas, line_list)
         return _packed(source, group, settings, keep)
 
-    found: dict[str, Arrays | None] = {}
+    kept: dict[str, Arrays] = defaultdict(dict)
+    failed: dict[str, Arrays | None] = {}
     for (areas, line_list, code), group in groups.items():
         what = (keep.__module__, keep.__name__, [model.name for model in group], code)
         data = snapshot.remember_past(
@@ -65,10 +66,13 @@ def replay(
         stored = snapshot.cache.get(key, partial(compute, group, line_list, code))
         for name, values in stored.items():
             model_name, _, part = name.partition(" ")
-            found[model_name] = {**(found.get(model_name) or {}), part: values} if part else None
+            if part:
+                kept[model_name][part] = values
+            else:
+                failed[model_name] = None
     for earlier in rewound.values():
         earlier.forget()
-    return found
+    return {**kept, **failed}
 
 
 def _packed(snapshot: Snapshot, models: list[Model], settings: Settings, keep: Summary) -> Arrays:

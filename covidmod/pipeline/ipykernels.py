@@ -63,6 +63,8 @@ def _preload() -> None:
     for name in names:
         with suppress(Exception):
             importlib.import_module(name)
+    with suppress(Exception):
+        importlib.import_module("covidmod.plumbing.cache").code_fingerprint()
 
 
 def _fork(arguments: list[str], folder: str, log: str) -> int:

@@ -104,7 +104,12 @@ def quoted(names: Sequence[str]) -> str:
 
 
 def _part(day: dt.date, pattern: str) -> str:
-    return format_date(day, pattern, locale=current_language().locale)
+    return _dated(day, pattern, current_language().locale)
+
+
+@lru_cache(maxsize=4096)
+def _dated(day: dt.date, pattern: str, locale: Locale) -> str:
+    return format_date(day, pattern, locale=locale)
 
 
 def _unbroken(text: str) -> str:

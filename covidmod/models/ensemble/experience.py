@@ -68,10 +68,13 @@ class Experience:
 
         Periods without an outcome are left out. Forecasts are the last axis but one.
         """
-        known, size = np.where(np.isnan(self.outcomes), 0, values), len(self.leads)
-        if self.series.key_periods == 1:
-            return known
-        return known @ (np.tri(size) - np.tri(size, k=-self.series.key_periods)).T
+        known = np.where(np.isnan(self.outcomes), 0, values)
+        return known if self.series.key_periods == 1 else known @ self._last_week
+
+    @cached_property
+    def _last_week(self) -> Floats:
+        size = len(self.leads)
+        return (np.tri(size) - np.tri(size, k=-self.series.key_periods)).T
 
 
 def experience(

@@ -49,7 +49,7 @@ def features(counts: Floats, known: Bools, ends: Ints) -> dict[str, Floats]:
 def changes_ahead(counts: Floats, known: Bools) -> Floats:
     """Areas × weeks × ``WEEKS_AHEAD``: how log(1 + count) went on to change, or NaN."""
     logs = np.where(known, np.log1p(counts), np.nan)
-    padded = np.pad(logs, ((0, 0), (0, WEEKS_AHEAD)), constant_values=np.nan)
+    padded = np.hstack([logs, np.full((len(logs), WEEKS_AHEAD), np.nan)])
     later = sliding_window_view(padded[:, 1:], WEEKS_AHEAD, axis=1)
     return np.asarray(later - logs[:, :, None])
 
@@ -111,19 +111,19 @@ def _earlier_years(counts: Floats, known: Bools, smooth: Floats) -> dict[str, Fl
     hard one decides the curve.
     """
     week, roots = np.arange(counts.shape[1]), np.sqrt(counts + 1)
-    padded = np.pad(roots, ((0, 0), (1, 1)), "edge")
-    roots = (padded[:, :-2] + 2 * roots + padded[:, 2:]) / 4
+    roots = (earlier(roots, 1) + 2 * roots + roots[:, np.minimum(week + 1, week[-1])]) / 4
     years = min(YEARS_USED, len(week) // 52 + 1)
     then = week - np.round(WEEKS_IN_A_YEAR * np.arange(1, years + 1)).astype(int)[:, None]
     seen = known.take(np.maximum(then, 0), axis=1) * (then >= 0)
     count = seen.sum(axis=1)
 
-    def usual(offset: int) -> Floats:
-        total = np.sum(roots.take(np.clip(then + offset, 0, week), axis=1) * seen, axis=1)
-        return np.asarray(2 * np.log(np.where(count > 0, total / np.maximum(count, 1), 1)))
-
-    now, any_year = usual(0), count > 0
-    found = {f"season {offset}": (usual(offset) - now) / 2 for offset in _AROUND}
+    # Offsets × years × weeks, and then areas × offsets × weeks.
+    around = np.clip(then + np.array([0, *_AROUND])[:, None, None], 0, week)
+    total = np.sum(roots.take(around, axis=1) * seen[:, None], axis=2)
+    any_year = count > 0
+    usual = 2 * np.log(np.where(any_year[:, None], total / np.maximum(count, 1)[:, None], 1))
+    now = usual[:, 0]
+    found = {f"season {offset}": (usual[:, i] - now) / 2 for i, offset in enumerate(_AROUND, 1)}
     # How closely the growth over four weeks has lately followed the usual curve's.
     went, was_due = (smooth - earlier(smooth, 4)) * any_year, 2 * -found["season -3"]
     agreement = fading(went * was_due, 52) / (fading(went**2 + was_due**2, 52) / 2 + 0.01)

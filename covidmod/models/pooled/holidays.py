@@ -1,5 +1,7 @@
 """How much holidays lower or raise a week's count, learned from the series' own earlier ones."""
 
+from statistics import median
+
 import numpy as np
 
 from covidmod.plumbing.days import Floats, Ints, is_holiday, weekday
@@ -41,10 +43,10 @@ def holiday_effects(counts: Floats, off: Floats) -> Floats:
     bends, terms = np.diff(np.log1p(counts), 2) / 2, np.diff(off[: len(counts)], 2, axis=0) / 2
     known = ~np.isnan(bends)
     bends, terms, chance = bends[known], terms[known], 1.5 / (counts[1:-1][known] + 1)
-    effects = np.zeros(off.shape[1])
+    effects, prior = np.zeros(off.shape[1]), np.eye(off.shape[1]) / _PRIOR_SD**2
     for _ in range(4 * known.any()):
         misses = bends - terms @ effects
-        variance = np.median(misses**2) * 2 + chance + _LEAST_VARIANCE
+        variance = median((misses**2).tolist()) * 2 + chance + _LEAST_VARIANCE
         weighted = terms.T * 5 / (4 * variance + misses**2)
-        effects[:] = np.linalg.solve(weighted @ terms + np.eye(4) / _PRIOR_SD**2, weighted @ bends)
+        effects[:] = np.linalg.solve(weighted @ terms + prior, weighted @ bends)
     return off @ effects

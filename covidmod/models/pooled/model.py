@@ -146,7 +146,7 @@ def _reported(snapshot: Snapshot, recent: Recent, code: str, periods: int) -> Fl
     newest = slice(max(len(values) - whole.estimated_periods, 0), len(whole.known))
     values[newest] = whole.values[newest]
     values = recent.scale.working(values)[-periods:]
-    return np.pad(values, (periods - len(values), 0), constant_values=np.nan)
+    return np.append(np.full(periods - len(values), np.nan), values)
 
 
 def _teachers(snapshot: Snapshot, recent: Recent) -> list[str]:

@@ -57,7 +57,7 @@ class Panel:
         weeks, the level is held.
         """
         calendar = self.series.calendar
-        logs = np.log1p(self.counts[:, -1:]) + np.pad(changes, ((0, 0), (1, 0)))
+        logs = np.log1p(self.counts[:, -1:]) + np.hstack([np.zeros((len(changes), 1)), changes])
         if not calendar.is_daily:
             logs[:, 1:] += self.holidays_ahead
         summed = _periods_summed(self.series)

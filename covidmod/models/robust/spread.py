@@ -43,11 +43,16 @@ class Outlook:
 
 def prior_outlook(recent: Recent, centre: Floats, days: int) -> Outlook:
     """The widths that the series alone suggests, up to ``days`` after the origin."""
-    lead = recent.lead(len(centre))
+    return Outlook(recent, centre, *_prior_widths(recent, len(centre), days))
+
+
+@lru_cache(maxsize=16)
+def _prior_widths(recent: Recent, periods: int, days: int) -> tuple[Floats, Floats]:
+    lead = recent.lead(periods)
     scale = _TREND_SCALE[recent.stage] * ((lead + 2) / 9) ** 0.9
     if recent.series.is_count and recent.stage == Stage.INFECTION:
         scale = np.sqrt(scale**2 + _CLUSTERING * lead / (recent.level / recent.calendar.step + 10))
-    return Outlook(recent, centre, scale, np.sqrt(recent.noise(days)[recent.last + 1 :]))
+    return scale, np.sqrt(recent.noise(days)[recent.last + 1 :])
 
 
 def chance_variance(series: Series, expected: Floats) -> Floats:

@@ -86,6 +86,10 @@ def normal_draws(covariance: Floats, paths: int, rng: np.random.Generator) -> Fl
 
 
 def _inverse_moments(design: Floats) -> Floats:
-    size = np.maximum(np.linalg.norm(design, axis=0), 1e-100)
+    """The pseudo-inverse of X'X, found with the columns brought to one size."""
+    moments = design.T @ design
+    size = np.maximum(np.sqrt(moments.diagonal()), 1e-100)
     scale = np.outer(size, size)
-    return np.asarray(np.linalg.pinv(design.T @ design / scale, hermitian=True) / scale)
+    values, vectors = np.linalg.eigh(moments / scale)
+    kept = values > 1e-15 * values[-1]
+    return np.asarray(vectors[:, kept] / values[kept] @ vectors[:, kept].T / scale)
