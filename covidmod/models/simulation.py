@@ -101,5 +101,5 @@ def failing_as_model() -> Iterator[None]:
 
 
 def require_sound(forecasts: Iterable[Floats]) -> None:
-    if not all(np.isfinite(values).all() and values.min() >= 0 for values in forecasts):
+    if not all(np.isfinite(values).all() and values.min(initial=0) >= 0 for values in forecasts):
         raise ModelFailure("Its forecast is infinite or negative.")

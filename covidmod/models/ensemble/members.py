@@ -49,7 +49,11 @@ def centres_of(
     else:
         run = simulation.run_model(model, snapshot, settings)
     return {
-        name: recent.scale.working(quantiles(run.paths[name], _MEDIAN)[0, -recent.to_come(days) :])
+        name: recent.scale.working(_last_medians(run.paths[name], recent.to_come(days)))
         for name, recent in recent_series(snapshot, settings.forecast.holidays).items()
         if name in run.paths and run.paths[name].shape[1] >= recent.to_come(days)
     }
+
+
+def _last_medians(paths: Floats, periods: int) -> Floats:
+    return np.asarray(quantiles(paths[:, paths.shape[1] - periods :], _MEDIAN)[0])

@@ -24,7 +24,7 @@ def ensemble_outlook(snapshot: Snapshot, recent: Recent, centre: Floats, days: i
     if recent.calendar.is_daily:
         return prior
     total = error_scales(main_panel(snapshot, recent), len(centre))[0]
-    noise = np.minimum(prior.noise_sd, _NOISE_SHARE * total[0])
+    noise = np.minimum(prior.noise_sd, _NOISE_SHARE * total[:1])
     chance = chance_variance(recent.series, centre) / (centre + 1) ** 2
     trend = np.maximum(total**2 - noise**2 - chance, (_TREND_SHARE * total) ** 2)
     return Outlook(recent, centre, np.sqrt(trend + recent.nowcast_variance[recent.last]), noise)

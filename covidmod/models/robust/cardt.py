@@ -30,7 +30,7 @@ class Cardt(RobustModel):
         growth = growth if len(growth) else np.zeros(1)
         # The newest mean belongs to the middle of its periods.
         leads = span // 2 + recent.calendar.ends(step, recent.to_come(days))
-        steps = np.arange(1, leads[-1] + 1, dtype=float)
+        steps = np.arange(1, leads.max(initial=0) + 1, dtype=float)
         rules = [rule(growth, steps) for rule in (_delta, _rho, _half_trend)]
         level = np.exp(logs[-1] + np.cumsum(np.mean(rules, axis=0))[leads - 1]) - _SMALL_COUNT
         return np.maximum(level, 0) * calendar[recent.last + 1 :]

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
+import covidmod
 from covidmod.config import Settings
 from covidmod.data.archive import Archive
 from covidmod.data.calendar import ISO_WEEKS
@@ -151,3 +152,11 @@ def test_the_stored_network_fits_the_features_and_simulations_of_today():
 
 def test_every_model_is_described_for_the_reader():
     assert all(model.description.endswith(".") for model in all_models(Settings()).values())
+
+
+@pytest.mark.parametrize("model", ["ensemble", "growth", "cardt", "pooled", "simulated"])
+def test_days_in_which_no_week_ends_give_paths_of_the_past_alone(model):
+    snapshot = weekly(np.array([[20, 10, 30, 20] * 8])).as_of()
+    paths = covidmod.fit(snapshot, model=model).simulate(3, 11, np.random.default_rng(0))
+    assert paths.horizons_of("admissions").tolist() == [-35, -28, -21, -14, -7, 0]
+    assert paths.at("admissions", 0).tolist() == [20] * 11
