@@ -21,7 +21,14 @@ from covidmod.models.ensemble.experience import learning_dates, replay_members
 from covidmod.models.forecast import forecast
 from covidmod.models.paths import as_frame, forecast_rows
 from covidmod.models.protocol import Model
-from covidmod.models.registry import BASELINE, HEADLINE, all_models, get_model, headline_name
+from covidmod.models.registry import (
+    BASELINE,
+    HEADLINE,
+    all_models,
+    get_model,
+    headline_name,
+    members_among,
+)
 from covidmod.models.replay import replay
 from covidmod.models.simulation import days_published, run_model
 from covidmod.plumbing.cache import Arrays
@@ -124,7 +131,7 @@ def replay_ahead(
     headline = headline_name(snapshot, settings)
     _, missing = _issued_and_missing(snapshot, settings, headline)
     models = _replayed_models(settings, headline)
-    members = [model for model in all_models(settings).values() if model.weights]
+    members = members_among(all_models(settings).values())
     learned = learning_dates(snapshot, min(missing, default=snapshot.report_date))
     days = learned if learning else [day for day in missing if day not in learned]
     has_areas = any(model.needs_areas(snapshot) for model in models)

@@ -10,7 +10,7 @@ from covidmod.config import Settings
 from covidmod.data.needs import Needs
 from covidmod.data.snapshot import Snapshot
 from covidmod.models.nowcast import Nowcast, nowcast
-from covidmod.models.paths import Paths
+from covidmod.models.paths import Paths, mirrored
 from covidmod.models.protocol import coefficient_table
 from covidmod.plumbing.days import Floats, day_number
 
@@ -69,7 +69,7 @@ def no_change(
     for _ in range(0, steps, stretch):
         start = rng.integers(len(level) - stretch, size=((paths + 1) // 2, 1))
         change = outcome[start + np.arange(1, stretch + 1)] - scale.log(level[start])
-        changes.append(reached + np.vstack([change, -change])[:paths])
+        changes.append(reached + mirrored(change, paths))
         reached = changes[-1][:, -1:]
     future = scale.exp(scale.log(level[-1]) + np.hstack(changes)[:, :steps])
 

@@ -284,6 +284,11 @@ def as_frame(tables: Iterable[pa.Table]) -> pd.DataFrame:
     return frame.astype({"origin_date": "datetime64[s]", "target_end_date": "datetime64[s]"})
 
 
+def mirrored(half: Floats, paths: int) -> Floats:
+    """Return a row for each path: those of ``half``, and then their opposites."""
+    return np.concatenate([half, -half])[:paths]
+
+
 def quantiles(paths: Floats, levels: Floats = QUANTILES) -> Floats:
     """Levels × days. The same as ``np.quantile(paths, levels, axis=0)``, in a third of the time."""
     ordered = np.sort(np.ascontiguousarray(paths.T), axis=1)

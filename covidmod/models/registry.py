@@ -1,5 +1,6 @@
 """Every model, by the name it has in ``forecasts.csv``. A new model is one entry here."""
 
+from collections.abc import Iterable
 from functools import partial
 
 from covidmod.config import Settings
@@ -23,7 +24,7 @@ from covidmod.models.structural.policy import CovidModSTR
 from covidmod.plumbing.errors import Inapplicable, InputError
 from covidmod.plumbing.language import tr, translatable
 
-__all__ = ["BASELINE", "HEADLINE", "all_models", "get_model", "headline_name"]
+__all__ = ["BASELINE", "HEADLINE", "all_models", "get_model", "headline_name", "members_among"]
 
 
 def _by_stage(*weights: float) -> dict[Stage | None, float]:
@@ -153,7 +154,7 @@ def all_models(settings: Settings) -> dict[str, Model]:
     """The models by name, in the order of forecasts.csv. Those with weights form the ensemble."""
     built_in = _built_in()
     own = own_models(settings.models, taken=[HEADLINE, *(model.name for model in built_in)])
-    members = tuple(model for model in (*built_in, *own) if model.weights)
+    members = members_among((*built_in, *own))
     ensemble = Model(
         HEADLINE,
         translatable("Samlet prognose"),
@@ -167,6 +168,11 @@ def all_models(settings: Settings) -> dict[str, Model]:
         code="".join(member.code for member in members),
     )
     return {model.name: model for model in (ensemble, *built_in, *own)}
+
+
+def members_among(models: Iterable[Model]) -> tuple[Model, ...]:
+    """Return those of the models that form the ensemble."""
+    return tuple(model for model in models if model.weights)
 
 
 def get_model(name: str, settings: Settings) -> Model:

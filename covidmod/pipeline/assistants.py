@@ -83,7 +83,7 @@ def _is_first_time(chapter: Chapter) -> bool:
     today = day_number(snapshot.report_date)
     earlier = snapshot.rewind(date_of(today - today % _DAYS_BETWEEN_CHECKS - 1))
     key = ("assisted", earlier.contents.fingerprint(), settings.seed, settings.forecast)
-    return Cache(settings.store / "cache").is_new(key)
+    return Cache.in_store(settings.store).is_new(key)
 
 
 def _notebook(part: int, parts: int) -> NotebookNode:

@@ -56,7 +56,7 @@ class Publisher:
                 f"{place}: {error.strerror or error}.\nNothing was published. Mend it and rerun."
             ) from error
         for chapter in chapters:
-            Cache(chapter.settings.store / "cache").prune()
+            Cache.in_store(chapter.settings.store).prune()
         return draft.target
 
     def _write(

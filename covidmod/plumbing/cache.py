@@ -13,7 +13,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from filelock import FileLock
@@ -34,6 +34,11 @@ class Cache:
     def __init__(self, folder: Path | None = None) -> None:
         self.folder = folder
         self._memory: OrderedDict[str, Arrays] = OrderedDict()
+
+    @classmethod
+    def in_store(cls, store: Path) -> Self:
+        """Return the cache that all runs with this store share."""
+        return cls(store / "cache")
 
     def __reduce__(self) -> tuple[type["Cache"], tuple[Path | None]]:
         return Cache, (self.folder,)
@@ -106,7 +111,7 @@ def _name_of(key: tuple[object, ...]) -> str:
 def _packed(arrays: Arrays) -> bytes:
     """A checksum, a line that describes the arrays, and their bytes.
 
-    A run reads hundreds of small entries, and NumPy's own files take ten times as long to open.
+    A run reads hundreds of small entries, and NumPy's own files are much slower to open.
     """
     layout = json.dumps([(key, a.dtype.str, a.shape) for key, a in arrays.items()])
     body = b"".join([layout.encode(), b"\n", *(a.tobytes() for a in arrays.values())])

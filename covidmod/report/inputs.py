@@ -148,7 +148,7 @@ def _stored_settings(stored: dict[str, Any]) -> Settings:
 
 
 def _cached(contents: Contents, settings: Settings) -> Archive:
-    return Archive(replace(contents, cache=Cache(settings.store / "cache")))
+    return Archive(replace(contents, cache=Cache.in_store(settings.store)))
 
 
 def stored_folders(folder: Path) -> tuple[Path, Path] | None:

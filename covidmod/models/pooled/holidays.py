@@ -9,7 +9,6 @@ from covidmod.plumbing.days import Floats, Ints, is_holiday, weekday
 # The effect of one day off, on the log scale, is expected to be about this large.
 _PRIOR_SD = 0.06
 _LEAST_VARIANCE = 0.03**2
-_NEW_YEARS = np.arange("0000", "9999", dtype="datetime64[Y]").astype("datetime64[D]").astype(int)
 
 
 def days_off(ends: Ints, country: str) -> Floats:
@@ -29,7 +28,8 @@ def days_off(ends: Ints, country: str) -> Floats:
 
 def days_from_christmas(days: Ints) -> Ints:
     """The days since the nearest 25 December, which are negative before it."""
-    return np.asarray(days - (_NEW_YEARS[_NEW_YEARS.searchsorted(days + 182, "right") - 1] - 7))
+    year = (days + 182).astype("datetime64[D]").astype("datetime64[Y]")
+    return np.asarray(days - (year.astype("datetime64[D]").astype(np.int64) - 7))
 
 
 def holiday_effects(counts: Floats, off: Floats) -> Floats:

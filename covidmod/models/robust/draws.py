@@ -12,6 +12,7 @@ import numpy as np
 from covidmod.data.series import Stage
 from covidmod.data.snapshot import Snapshot
 from covidmod.models.nowcast import Nowcast, nowcast
+from covidmod.models.paths import mirrored
 from covidmod.models.robust.recent import Recent, recent_series
 from covidmod.plumbing.days import Floats
 
@@ -108,15 +109,11 @@ def _drawn(
         found[recent.series.name] = Draws(
             drift=tails * (shocks[:, :periods] @ _drift_loadings(periods, recent.calendar.step)),
             noise=noise,
-            chance=_mirrored(chance, paths),
-            past=_nowcast_draws(whole, _mirrored(shocks[:, 0], paths), rng),
+            chance=mirrored(chance, paths),
+            past=_nowcast_draws(whole, mirrored(shocks[:, 0], paths), rng),
             nowcast=whole,
         )
     return found
-
-
-def _mirrored(half: Floats, paths: int) -> Floats:
-    return np.concatenate([half, -half])[:paths]
 
 
 @lru_cache(maxsize=32)

@@ -25,8 +25,7 @@ def expected_paths(
     """Paths × periods of working values, from a centre and the factors by which paths miss it."""
     # The factors apply to one more than a week's count.
     floor = 1 / recent.series.key_periods
-    # This is the mean over the paths, in a third of the time that NumPy takes.
-    drift = (np.ones(len(factors)) @ factors / len(factors)) ** _share_taken(recent)
+    drift = factors.mean(axis=0) ** _share_taken(recent)
     expected = np.maximum((centre + floor) / drift * factors - floor, 0)
     if population and recent.series.is_count and recent.stage == Stage.INFECTION:
         return expected * _susceptible(recent, expected, population)

@@ -43,12 +43,12 @@ class Outlook:
 
 def prior_outlook(recent: Recent, centre: Floats, days: int) -> Outlook:
     """The widths that the series alone suggests, up to ``days`` after the origin."""
-    return Outlook(recent, centre, *_prior_widths(recent, len(centre), days))
+    return Outlook(recent, centre, *_prior_widths(recent, days))
 
 
 @lru_cache(maxsize=16)
-def _prior_widths(recent: Recent, periods: int, days: int) -> tuple[Floats, Floats]:
-    lead = recent.lead(periods)
+def _prior_widths(recent: Recent, days: int) -> tuple[Floats, Floats]:
+    lead = recent.lead(recent.to_come(days))
     scale = _TREND_SCALE[recent.stage] * ((lead + 2) / 9) ** 0.9
     if recent.series.is_count and recent.stage == Stage.INFECTION:
         scale = np.sqrt(scale**2 + _CLUSTERING * lead / (recent.level / recent.calendar.step + 10))
@@ -73,8 +73,6 @@ def sample_paths(
     values: dict[str, Floats] = {}
     # By series and calendar: how far each path's admissions are from its expected ones.
     admitted: dict[tuple[str, Calendar], Floats] = {}
-    beds = (outlook.recent.series for outlook in outlooks if outlook.recent.series.is_occupancy)
-    filling_beds = {name for series in beds for name in series.follows}
     for outlook in outlooks:
         recent, series = outlook.recent, outlook.recent.series
         draws = draws_for(snapshot, recent.holidays, days, paths, seed)[series.name]
@@ -88,7 +86,7 @@ def sample_paths(
             future = draws.counts(expected, rng)
         else:
             future = recent.scale.natural(expected)
-        if recent.stage == Stage.ADMISSION and series.name in filling_beds:
+        if recent.stage == Stage.ADMISSION:
             admitted[series.name, series.calendar] = (future - expected) / np.sqrt(expected + 0.1)
         values[series.name] = draws.nowcast.continued(draws.past, future)
     return Paths(snapshot.origin, values, snapshot.contents.series)

@@ -52,8 +52,7 @@ def newey_west(design: Floats, residuals: Floats, inverse: Floats | None = None)
     scores = design * residuals[:, None]
     # Moving sums of width L + 1 give the Bartlett weights 1 - lag / (L + 1) in one product.
     width = newey_west_lags(len(residuals)) + 1
-    nothing = np.zeros((width, scores.shape[1]))
-    running = np.cumsum(np.concatenate([nothing, scores, nothing[1:]]), axis=0)
+    running = np.cumsum(np.pad(scores, ((width, width - 1), (0, 0))), axis=0)
     sums = running[width:] - running[:-width]
     return inverse @ (sums.T @ sums / width) @ inverse
 
@@ -86,10 +85,6 @@ def normal_draws(covariance: Floats, paths: int, rng: np.random.Generator) -> Fl
 
 
 def _inverse_moments(design: Floats) -> Floats:
-    """The pseudo-inverse of X'X, found with the columns brought to one size."""
-    moments = design.T @ design
-    size = np.maximum(np.sqrt(moments.diagonal()), 1e-100)
+    size = np.maximum(np.linalg.norm(design, axis=0), 1e-100)
     scale = np.outer(size, size)
-    values, vectors = np.linalg.eigh(moments / scale)
-    kept = values > 1e-15 * values[-1]
-    return np.asarray(vectors[:, kept] / values[kept] @ vectors[:, kept].T / scale)
+    return np.asarray(np.linalg.pinv(design.T @ design / scale, hermitian=True) / scale)

@@ -211,7 +211,7 @@ class SystemFit:
 
 
 def lagged(values: Floats, days: int) -> Floats:
-    return values[np.maximum(np.arange(len(values)) - days, 0)]
+    return np.pad(values, (days, 0), "edge")[: len(values)]
 
 
 def _error_size(usual: Floats) -> Floats:

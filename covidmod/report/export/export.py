@@ -75,7 +75,7 @@ class Export:
         self._warnings: list[str] = []
         # One thread waits for the charts. The other makes the script, and at last the main PDF.
         self._drawer, self._worker = ThreadPoolExecutor(1), ThreadPoolExecutor(1)
-        self._script = self._worker.submit(pictures.vega_script, Cache(settings.store / "cache"))
+        self._script = self._worker.submit(pictures.vega_script, Cache.in_store(settings.store))
         self._notebooks: dict[str, NotebookNode] = {}
         self._assessment, self._outline = new_notebook(), Outline()
         self._drawings: list[Future[None]] = []
