@@ -26,8 +26,9 @@ _TALLEST_FIGURE = 370
 _AROUND_A_CHART, _LOWEST_CHART = 48, 54
 # The room for the y axis's title, and for the x axis's ticks and labels.
 _AXIS_TITLE, _X_AXIS = 21, 6 + LABEL_SIZE
-# The last date's label often sticks out, and this much more room spares a second drawing.
-_FOR_LAST_DATE = 3
+# The last date's label often sticks out. It gets this much room, and a chart may shrink by this
+# share to give it more. Both spare a second drawing.
+_FOR_LAST_DATE, _MOST_SHRINKING = 3, 0.04
 # How far a chart may be from the width that was asked for.
 _LARGEST_MISS = 4
 # The names that the script gives to the page.
@@ -73,7 +74,7 @@ def _fitted(spec: dict[str, Any], width: int) -> str | None:
     """Draw one of the report's own charts, whose y axis says how much room its labels need.
 
     That takes under half the time that Vega needs to fit a chart to a width by itself. The chart
-    is drawn again if its labels turn out to need more room.
+    is drawn again if its labels turn out to need more than a few pixels of extra room.
     """
     spec = copy.deepcopy(spec) | {"autosize": "pad"}
     config, y_axis = spec["config"], _axis(spec, "y")
@@ -95,13 +96,21 @@ def _fitted(spec: dict[str, Any], width: int) -> str | None:
         "right": max((middle + half - drawn for middle, half in below), default=0),
     }
     more = {side: math.floor(max(pixels, 0)) for side, pixels in lacking.items()}
-    if any(more.values()) or abs(drawn - width) > _LARGEST_MISS:
-        y_axis["minExtent"] += more["axis"]
-        padding["left"] += more["left"]
-        padding["right"] += more["right"]
-        spec["width"] -= drawn - width + sum(more.values())
-        svg = _svg(spec)
-    return with_labels(svg, gap)
+    fits = abs(drawn - width) <= _LARGEST_MISS and not (more["axis"] or more["left"])
+    if fits and more["right"] <= _MOST_SHRINKING * width:
+        return with_labels(_with_room(svg, drawn, more["right"]), gap)
+    y_axis["minExtent"] += more["axis"]
+    padding["left"] += more["left"]
+    padding["right"] += more["right"]
+    spec["width"] -= drawn - width + sum(more.values())
+    return with_labels(_svg(spec), gap)
+
+
+def _with_room(svg: str, drawn: float, pixels: int) -> str:
+    """Show so many more pixels on the right. The picture keeps its width, and shrinks a little."""
+    wider = drawn + pixels
+    svg = svg.replace(f'viewBox="0 0 {drawn:g} ', f'viewBox="0 0 {wider:g} ', 1)
+    return svg.replace(f'<rect width="{drawn:g}"', f'<rect width="{wider:g}"', 1)
 
 
 def _axis(spec: dict[str, Any], channel: str) -> dict[str, Any]:

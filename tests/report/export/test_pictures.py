@@ -23,6 +23,10 @@ def width_of(svg):
     return float(re.findall(r'width="([\d.]+)"', svg)[0])
 
 
+def view_of(svg):
+    return float(re.findall(r'viewBox="0 0 ([\d.]+)', svg)[0])
+
+
 def labels_of(svg):
     """The texts that can be seen, which Vega's own drawing has among hidden ones."""
     texts = re.findall(r"<text([^>]*)>([^<]*)", svg)
@@ -53,9 +57,19 @@ def test_a_chart_has_its_width_and_whole_labels_that_do_not_collide(days, width,
     below = [(left + float(x), measured(text) / 2) for at, x, text in labels if at == "middle"]
     edges = [edge for middle, half in below for edge in (middle - half, middle + half)]
     assert len(below) >= 2 and edges == sorted(edges)
-    assert edges[0] >= -1 and edges[-1] <= width_of(svg) + 1
+    assert edges[0] >= -1 and edges[-1] <= view_of(svg) + 1
     room = left - 12 * ("y" in options)
     assert max(measured(text) - float(x) for at, x, text in labels if at == "end") <= room + 1
+
+
+def test_a_last_label_that_sticks_out_gets_room_without_a_second_drawing(monkeypatch):
+    dates = pd.date_range(end="2025-11-30", periods=56)
+    spec = specification(Panel([Line(pd.Series(np.arange(56.0) * 30, dates), "", "black")]))
+    drawings, draw = [], pictures._svg
+    monkeypatch.setattr(pictures, "_svg", lambda spec: drawings.append(spec) or draw(spec))
+    svg = pictures.chart_svg(spec, 210)
+    assert len(drawings) == 1 and view_of(svg) > width_of(svg) == 210
+    assert f'<rect width="{view_of(svg):g}"' in svg
 
 
 @pytest.mark.parametrize("options", [{}, {"top": 5e4, "log": True, "height": 60}])
