@@ -5,12 +5,13 @@ between two models' paths is not a matter of luck.
 """
 
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import numpy as np
 
 from covidmod.data.series import Stage
 from covidmod.data.snapshot import Snapshot
+from covidmod.models.chance import Chance
 from covidmod.models.nowcast import Nowcast, nowcast
 from covidmod.models.paths import mirrored
 from covidmod.models.robust.recent import Recent, recent_series
@@ -25,8 +26,6 @@ _PEER_CORRELATION = 0.8
 _NOWCAST_CORRELATION = 0.6
 # No path's trend leaves the centre by more than this, so that no single path carries the mean.
 _LARGEST_ERROR = 3.0
-# From this expected count on, the expansion's probabilities are within 0.002 of Poisson's.
-_SMALL_COUNT = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,8 +35,7 @@ class Draws:
     # The trend's error and the reporting noise, in standard units, for the first half of the paths.
     drift: Floats
     noise: Floats
-    # Standard normal, for all the paths: how many more fall ill than expected, by chance.
-    chance: Floats
+    chance: Chance
     # The periods that have ended, as drawn from ``nowcast``.
     past: Floats
     nowcast: Nowcast
@@ -49,29 +47,8 @@ class Draws:
         if widths not in self._factors:
             error = _LARGEST_ERROR * np.tanh(self.drift * (trend_scale / _LARGEST_ERROR))
             half = np.exp(error + self.noise * noise_sd)
-            self._factors[widths] = np.concatenate([half, 1 / half])[: len(self.chance)]
+            self._factors[widths] = np.concatenate([half, 1 / half])[: len(self.past)]
         return self._factors[widths]
-
-    def counts(self, expected: Floats, rng: np.random.Generator) -> Floats:
-        """Return Poisson counts, each spread over the values that round to it.
-
-        With whole numbers at its ends, a 50% interval for a few a day would hold some 65% of days.
-        Small counts are drawn from ``rng``. The others follow from ``chance`` by the Cornish–Fisher
-        expansion of Poisson's quantiles, which is several times as quick.
-        """
-        second, third = self._expansion
-        root = np.sqrt(np.maximum(expected, _SMALL_COUNT))
-        counts = expected + root * self.chance + second - third / root
-        counts[counts < 0.5] = 0
-        small = np.flatnonzero(expected < _SMALL_COUNT)
-        drawn = rng.poisson(expected.take(small))
-        counts.put(small, drawn + (drawn > 0) * (rng.random(len(drawn)) - 0.5))
-        return np.asarray(counts)
-
-    @cached_property
-    def _expansion(self) -> tuple[Floats, Floats]:
-        squares = self.chance**2
-        return (squares - 1) / 6, self.chance * (squares + 2) / 72
 
 
 def draws_for(
@@ -105,11 +82,10 @@ def _drawn(
         if recent.stage in stages:
             shocks = blend(shocks, _PEER_CORRELATION, rng.standard_normal(shocks.shape))
         stages.add(recent.stage)
-        noise, chance = rng.standard_normal((2, half, periods))
         found[recent.series.name] = Draws(
             drift=tails * (shocks[:, :periods] @ _drift_loadings(periods, recent.calendar.step)),
-            noise=noise,
-            chance=mirrored(chance, paths),
+            noise=rng.standard_normal((half, periods)),
+            chance=Chance.draw(paths, periods, rng),
             past=_nowcast_draws(whole, mirrored(shocks[:, 0], paths), rng),
             nowcast=whole,
         )

@@ -81,9 +81,9 @@ def sample_paths(
         if series.is_occupancy:
             inflows = (admitted.get((name, series.calendar)) for name in series.follows)
             inflow = next((found for found in inflows if found is not None), None)
-            future = _occupied_beds(series, expected, draws.chance, inflow)
+            future = _occupied_beds(series, expected, draws.chance.normal, inflow)
         elif series.is_count:
-            future = draws.counts(expected, rng)
+            future = draws.chance.counts(expected, rng)
         else:
             future = recent.scale.natural(expected)
         if recent.stage == Stage.ADMISSION:

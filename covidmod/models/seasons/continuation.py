@@ -9,11 +9,17 @@ from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import ndtri
 
 from covidmod.data.repairs import interpolate
+from covidmod.models.paths import mirrored
 from covidmod.plumbing.days import Floats, Ints
 
-_CURVES, _GROUP = 400, 20
+Singles = NDArray[np.float32]
+
+_CURVES, _GROUP = 200, 10
+# Steps of these lengths cover a cube more evenly than random points do (Roberts, 2018).
+_STEPS = 1.2207440846057596 ** -np.arange(1, 4)
 # How much seasons differ, as standard deviations: in weeks, and in the logs of length and height.
 _SHIFT = 4.0
 _STRETCH = 0.2
@@ -41,58 +47,62 @@ def continued(
     """Continue each path to the end of the season, and return an array of paths × ``weeks``.
 
     ``paths`` cover the season's first weeks. Each then follows the curve of one of the ``earlier``
-    seasons, and wanders around it.
+    seasons, which are equally long, and wanders around it.
     """
     known = paths.shape[1]
     if known >= weeks:
         return paths[:, :weeks]
-    floor = _FLOOR * np.mean([np.nanmax(season) for season in earlier])
-    logs = np.log(paths + floor)
-    curves = np.log(_curves(earlier, weeks, rng) + floor)
-    followed = curves[_chosen(logs, curves[:, :known], rng)]
+    seasons = np.array([interpolate(season) for season in earlier])
+    floor = _FLOOR * float(seasons.max(axis=1).mean())
+    # This is done for every area and series. The arrays are therefore weeks × paths, which keeps
+    # a week's values together in memory, and have single precision.
+    logs = np.log(_single(paths.T + floor))
+    curves = np.log(_single(_curves(seasons, weeks, rng).T + floor))
+    followed = curves.take(_chosen(logs, curves[:known], rng), axis=1)
 
-    distances = logs - followed[:, :known]
-    distance = distances[:, -1]
-    change = (distance - distances[:, max(known - 3, 0)]) / 2
-    future = followed[:, known:].copy()
-    for week in future.T:
-        pull = _PULL * np.clip(distance, -_PULL_LIMIT, _PULL_LIMIT)
-        change = _CHANGE_KEPT * change - pull + _WEEKLY_SHOCK * rng.standard_normal(len(paths))
+    distances = logs - followed[:known]
+    distance = distances[-1]
+    change = (distance - distances[max(known - 3, 0)]) / 2
+    future = followed[known:]
+    shocks = mirrored(rng.standard_normal(((len(paths) + 1) // 2, len(future))), len(paths))
+    for week, shock in zip(future, _single(_WEEKLY_SHOCK * shocks.T), strict=True):
+        pull = _PULL * np.minimum(np.maximum(distance, -_PULL_LIMIT), _PULL_LIMIT)
+        change = _CHANGE_KEPT * change - pull + shock
         distance = distance + change
         week += distance
-    return np.hstack([paths, np.maximum(np.exp(future) - floor, 0)])
+    return np.vstack([paths.T, np.maximum(np.exp(future) - floor, 0)]).T
 
 
-def _curves(earlier: Sequence[Floats], weeks: int, rng: np.random.Generator) -> Floats:
-    """Return curves × weeks: earlier seasons, smoothed, then moved and scaled at random."""
-    smooth = [
-        np.convolve(np.pad(interpolate(season), 1, "edge"), [0.25, 0.5, 0.25], "valid")
-        for season in earlier
-    ]
-    curves, changes = np.empty((_CURVES, weeks)), rng.standard_normal((_CURVES, 3))
-    for number, season in enumerate(smooth):
-        own = slice(number, None, len(smooth))
-        shift, stretch, height = changes[own].T[:, :, None]
-        peak = season.argmax()
-        at = peak + (np.arange(weeks) - peak - _SHIFT * shift) * np.exp(_STRETCH * stretch)
-        curves[own] = np.interp(at, np.arange(len(season)), season) * np.exp(_HEIGHT * height)
-    return curves
+def _curves(seasons: Floats, weeks: int, rng: np.random.Generator) -> Floats:
+    """Return curves × weeks: earlier seasons, smoothed, then moved, stretched and scaled."""
+    padded = np.hstack([seasons[:, :1], seasons, seasons[:, -1:]])
+    smooth = (padded[:, :-2] + 2 * seasons + padded[:, 2:]) / 4
+    number, length = np.arange(_CURVES), smooth.shape[1]
+    shift, stretch, height = ndtri((rng.random(3) + number[:, None] * _STEPS) % 1).T[:, :, None]
+    season = number[:, None] * len(smooth) // _CURVES
+    peak = smooth.argmax(axis=1)[season]
+    at = peak + (np.arange(weeks) - peak - _SHIFT * shift) * np.exp(_STRETCH * stretch)
+    # The seasons are laid end to end, and each curve is read from its own.
+    at = season * length + at.clip(0, length - 1)
+    return np.asarray(
+        np.interp(at, np.arange(smooth.size), smooth.ravel()) * np.exp(_HEIGHT * height)
+    )
 
 
-def _chosen(logs: Floats, curves: Floats, rng: np.random.Generator) -> Ints:
+def _chosen(logs: Singles, curves: Singles, rng: np.random.Generator) -> Ints:
     """For each path, the number of a curve, drawn with a chance that grows with its fit."""
-    weights = _MEMORY ** np.arange(logs.shape[1])[::-1]
+    weights = _MEMORY ** np.arange(len(logs), dtype=np.float32)[::-1]
     weights /= weights.sum()
-    heights, curve_heights = logs @ weights, curves @ weights
-    shapes, curve_shapes = logs - heights[:, None], curves - curve_heights[:, None]
+    heights, curve_heights = weights @ logs, weights @ curves
+    shapes, curve_shapes = logs - heights, (curves - curve_heights).T
     # The wrong shape is judged by a normal distribution. The wrong height is judged by Student's,
-    # so that a path far above every curve is still matched by its shape. This is done for every
-    # area and series, so the large arrays have single precision and are changed in place.
-    fit = _single(shapes * weights / _MISFIT**2) @ _single(curve_shapes.T)
-    fit -= _single(curve_shapes**2 @ weights / (2 * _MISFIT**2))
-    fit -= fit.max(axis=1, keepdims=True)
+    # so that a path far above every curve is still matched by its shape. The large arrays are
+    # curves × paths, and are changed in place.
+    fit = (curve_shapes * weights / _MISFIT**2) @ shapes
+    fit -= (curve_shapes**2 @ weights / (2 * _MISFIT**2))[:, None]
+    fit -= fit.max(axis=0)
     chances = np.exp(np.maximum(fit, _NO_FIT, out=fit), out=fit)
-    spread = np.subtract.outer(_single(heights / _MISFIT), _single(curve_heights / _MISFIT))
+    spread = np.subtract.outer(curve_heights / _MISFIT, heights / _MISFIT)
     spread *= spread
     spread += _TAILS
     # Student's density is this to the power -(_TAILS + 1) / 2, and a square root is far quicker.
@@ -100,16 +110,17 @@ def _chosen(logs: Floats, curves: Floats, rng: np.random.Generator) -> Ints:
         chances /= spread
     chances /= np.sqrt(spread, out=spread)
     # Drawing a group of curves and then one within it spares a running sum over them all.
-    groups = chances.reshape(len(logs), -1, _GROUP)
-    group = _drawn(groups @ np.ones(_GROUP, np.float32), rng)
-    return group * _GROUP + _drawn(groups[np.arange(len(logs)), group], rng)
+    groups = chances.reshape(-1, _GROUP, len(heights))
+    group = _drawn(groups.sum(axis=1), rng)
+    return group * _GROUP + _drawn(groups[group, :, np.arange(len(heights))].T, rng)
 
 
-def _single(values: Floats) -> NDArray[np.float32]:
-    return values.astype(np.float32)
+def _single(values: Floats) -> Singles:
+    return np.ascontiguousarray(values, np.float32)
 
 
-def _drawn(chances: NDArray[np.floating], rng: np.random.Generator) -> Ints:
-    """For each row, the number of a column, drawn in proportion to the row's values."""
-    running = chances.cumsum(axis=1)
-    return (running >= rng.random((len(chances), 1)) * running[:, -1:]).argmax(axis=1)
+def _drawn(chances: Singles, rng: np.random.Generator) -> Ints:
+    """For each column, the number of a row, drawn in proportion to the column's values."""
+    running = np.tri(len(chances), dtype=np.float32) @ chances
+    drawn = rng.random(chances.shape[1], np.float32) * running[-1]
+    return np.asarray((running[:-1] < drawn).sum(axis=0))

@@ -1,6 +1,7 @@
 """One series' present season beside its earlier ones."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 from enum import Enum, auto
 
 import numpy as np
@@ -12,7 +13,7 @@ from covidmod.data.series import Series
 from covidmod.data.snapshot import Snapshot
 from covidmod.models.nowcast import nowcast
 from covidmod.models.seasons import mem
-from covidmod.models.seasons.weeks import Season, by_week, weeks_of
+from covidmod.models.seasons.weeks import Season, by_week, seasons_before, weeks_of
 from covidmod.plumbing.days import Floats, Ints, date_of
 
 _YEAR = 366
@@ -121,10 +122,9 @@ def season_course(
 
     season = Season.latest(seen.end, weeks_of(series), settings)
     ends = np.arange(season.ends[0], newest_end + 1, 7)
-    years = range(date_of(first).year - 1, season.year)
-    candidates = (replace(season, year=year) for year in years)
-    past = {one: by_week(series, first, values, one.common_ends) for one in candidates}
-    earlier, left_out = _selected(past, series, settings.years_left_out)
+    candidates, common_ends = seasons_before(season, date_of(first).year - 1)
+    past = by_week(series, first, values, common_ends.ravel()).reshape(common_ends.shape)
+    earlier, left_out = _selected(candidates, past, series, settings.years_left_out)
     limits = mem.thresholds([_without_gaps(weeks) for weeks in earlier.values()])
     present = by_week(series, first, values, ends)
     return Course(
@@ -133,17 +133,23 @@ def season_course(
 
 
 def _selected(
-    seasons: dict[Season, Floats], series: Series, years_left_out: set[int]
+    candidates: Sequence[Season], past: Floats, series: Series, years_left_out: set[int]
 ) -> tuple[dict[Season, Floats], dict[Season, Reason]]:
-    """The last ten seasons that can be used, and the reasons for leaving out the others."""
-    seasons = {season: weeks for season, weeks in seasons.items() if not np.isnan(weeks).all()}
-    reasons = {}
-    for season, weeks in seasons.items():
+    """The last ten seasons that can be used, and the reasons for leaving out the others.
+
+    ``past`` has a row of weekly values for each of the ``candidates``.
+    """
+    seasons, reasons, peaks = {}, {}, {}
+    missing, highest = np.isnan(past).mean(axis=1), np.fmax.reduce(past, axis=1)
+    for at in np.flatnonzero(missing < 1).tolist():
+        season = candidates[at]
+        seasons[season] = past[at]
         if season.year in years_left_out:
             reasons[season] = Reason.SETTINGS
-        elif np.isnan(weeks).mean() > MOST_MISSING:
+        elif missing[at] > MOST_MISSING:
             reasons[season] = Reason.INCOMPLETE
-    peaks = {season: np.nanmax(seasons[season]) for season in seasons if season not in reasons}
+        else:
+            peaks[season] = highest[at]
     usual = sorted(peaks.values())[len(peaks) // 2] if peaks else 0
     for season, peak in peaks.items():
         if peak <= _QUIET_SHARE * usual or (series.is_additive and peak < _QUIET_COUNT):

@@ -12,7 +12,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from covidmod.plumbing.days import Floats
+from covidmod.plumbing.days import Floats, Ints
 
 FEWEST_SEASONS = 2
 MOST_SEASONS = 10
@@ -57,7 +57,7 @@ def thresholds(seasons: Sequence[Floats]) -> Thresholds | None:
     if len(seasons) < FEWEST_SEASONS:
         return None
     from_each = max(1, round(_POOLED / len(seasons)))
-    phases = [np.split(season, epidemic_weeks(season)) for season in seasons]
+    phases = [_phases(season) for season in seasons]
     before, during, after = (
         np.concatenate([np.sort(weeks)[-from_each:] for weeks in phase])
         for phase in zip(*phases, strict=True)
@@ -65,25 +65,34 @@ def thresholds(seasons: Sequence[Floats]) -> Thresholds | None:
     if len(before) < 2:
         return None
     added = 1 if during.min() == 0 else 0
-    medium, high, very_high = (
-        float(np.exp(_normal_quantile(np.log(during + added), level))) - added
-        for level in (0.4, 0.9, 0.975)
-    )
-    epidemic, post_epidemic = _normal_quantile(before, 0.95), _normal_quantile(after, 0.95)
+    logs = _normal_quantiles(np.log(during + added), 0.4, 0.9, 0.975)
+    medium, high, very_high = (np.exp(logs) - added).tolist()
+    (epidemic,), (post_epidemic,) = _normal_quantiles(before, 0.95), _normal_quantiles(after, 0.95)
     return Thresholds(epidemic, post_epidemic, medium, high, very_high)
+
+
+def _phases(season: Floats) -> tuple[Floats, Floats, Floats]:
+    """The weeks before, during and after the epidemic."""
+    start, stop = epidemic_weeks(season)
+    return season[:start], season[start:stop], season[stop:]
 
 
 def epidemic_weeks(season: Floats) -> tuple[int, int]:
     """The position of the season's first epidemic week, and of the first week after them."""
-    running = np.append(0, np.cumsum(season))
-    # Lengths × first weeks. A stretch that would pass the season's end is cut there.
-    weeks = np.arange(len(running))
-    sums = running[np.minimum(weeks[:, None] + weeks, len(season))] - running
+    running = np.concatenate([[0], season.cumsum()])
+    sums = running.take(_stretch_ends(len(season))) - running
     largest_share = 100 * sums.max(axis=1) / running[-1]
     small_gains = np.flatnonzero(np.diff(_smoothed(largest_share)) < _LEAST_GAIN)
     length = max(int(small_gains[0]), 1) if len(small_gains) else len(season)
     start = int(sums[length, : len(running) - length].argmax())
     return start, start + length
+
+
+@cache
+def _stretch_ends(weeks: int) -> Ints:
+    """Lengths × first weeks. A stretch that would pass the season's end is cut there."""
+    week = np.arange(weeks + 1)
+    return np.minimum(week[:, None] + week, weeks)
 
 
 def _smoothed(values: Floats) -> Floats:
@@ -99,8 +108,9 @@ def _smoother(length: int) -> Floats:
     return np.asarray(weights * (s2 - s1 * distance) / (s0 * s2 - s1**2))
 
 
-def _normal_quantile(values: Floats, level: float) -> float:
-    """The quantile of a normal distribution with these values' mean and standard deviation."""
+def _normal_quantiles(values: Floats, *levels: float) -> list[float]:
+    """The quantiles of a normal distribution with these values' mean and standard deviation."""
     if len(values) < 2:
-        return np.nan
-    return float(values.mean() + NormalDist().inv_cdf(level) * values.std(ddof=1))
+        return [np.nan] * len(levels)
+    mean, deviation = float(values.mean()), float(values.std(ddof=1))
+    return [mean + NormalDist().inv_cdf(level) * deviation for level in levels]

@@ -15,7 +15,7 @@ from covidmod.models.seasons.course import Course, season_course, seasonal_serie
 from covidmod.models.seasons.mem import Thresholds
 from covidmod.models.seasons.peaks import Peak, forecast_peak
 from covidmod.models.simulation import random_stream
-from covidmod.plumbing.days import date_of, day_number
+from covidmod.plumbing.days import day_number
 
 _PEAK_COLUMNS = ["series", "location", "target", "output_type", "output_type_id", "value"]
 
@@ -48,14 +48,15 @@ class SeasonOutlook:
 
     def peak_table(self) -> pd.DataFrame:
         """The rows of ``peaks.csv``. ``output_type_id`` is text: a quantile level or a date."""
-        rows = []
+        rows, levels = [], [f"{level:g}" for level in QUANTILES]
         for (name, location), peak in self.peaks.items():
             place = name, self._code(location)
-            sizes = quantiles(peak.sizes[:, None])[:, 0].round(6)
-            for level, size in zip(QUANTILES, sizes, strict=True):
-                rows.append((*place, "peak_size", "quantile", f"{level:g}", size))
-            for end, chance in zip(peak.ends, peak.chances.round(12), strict=True):
-                rows.append((*place, "peak_week", "pmf", str(date_of(end)), chance))
+            sizes = quantiles(peak.sizes[:, None])[:, 0].round(6).tolist()
+            for level, size in zip(levels, sizes, strict=True):
+                rows.append((*place, "peak_size", "quantile", level, size))
+            ends = peak.ends.astype("datetime64[D]").astype(str).tolist()
+            for end, chance in zip(ends, peak.chances.round(12).tolist(), strict=True):
+                rows.append((*place, "peak_week", "pmf", end, chance))
         return pd.DataFrame(rows, columns=_PEAK_COLUMNS)
 
     def _code(self, location: str) -> str:

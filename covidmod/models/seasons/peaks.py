@@ -6,7 +6,8 @@ import numpy as np
 
 from covidmod.data.repairs import interpolate
 from covidmod.data.series import Kind
-from covidmod.models.paths import Paths
+from covidmod.models.chance import Chance
+from covidmod.models.paths import Paths, mirrored
 from covidmod.models.seasons.continuation import continued
 from covidmod.models.seasons.course import MOST_MISSING, Course
 from covidmod.models.seasons.weeks import by_week
@@ -57,18 +58,21 @@ def forecast_peak(
         return None
     weekly = continued(so_far, list(course.earlier.values()), len(ends), rng)
     if series.is_count:
-        weekly[:, so_far.shape[1] :] = rng.poisson(weekly[:, so_far.shape[1] :])
+        expected = np.ascontiguousarray(weekly[:, so_far.shape[1] :])
+        counts = Chance.draw(len(expected), expected.shape[1], rng).counts(expected, rng)
+        weekly[:, so_far.shape[1] :] = counts.round()
     if is_revised:
         reported = weekly[:, : len(course.in_season)]
-        revisions = _REVISION * rng.standard_t(_REVISION_TAILS, reported.shape)
-        reported *= np.exp(np.clip(revisions, -0.5, 0.5))
+        half = rng.standard_t(_REVISION_TAILS, ((len(weekly) + 1) // 2, reported.shape[1]))
+        reported *= np.exp(np.clip(_REVISION * mirrored(half, len(weekly)), -0.5, 0.5))
     if series.kind == Kind.SHARE:
         weekly = np.minimum(weekly, 1)
 
-    weekly, ends = weekly[:, ends >= since], ends[ends >= since]
+    first = np.searchsorted(ends, since)
+    weekly, ends = weekly[:, first:], ends[first:]
     sizes = weekly.max(axis=1)
     is_highest = weekly == sizes[:, None]
-    counts = (is_highest / is_highest.sum(axis=1, keepdims=True)).sum(axis=0)
+    counts = (1 / is_highest.sum(axis=1)) @ is_highest
     # A week to come is never ruled out merely because none of the paths peaked in it.
     to_come = ends > day_number(paths.origin)
     chances = (counts + 0.5 * to_come) / (counts + 0.5 * to_come).sum()

@@ -56,13 +56,17 @@ class Season:
     @property
     def common_ends(self) -> Ints:
         """The same without week 53, so that all seasons have the same weeks."""
-        return _common_ends(self)
+        return self.ends[[week_number(end) != 53 for end in self.ends.tolist()]]
 
 
 @cache
-def _common_ends(season: Season) -> Ints:
-    """Every area and series asks for the same few seasons."""
-    return season.ends[[week_number(end) != 53 for end in season.ends.tolist()]]
+def seasons_before(season: Season, first_year: int) -> tuple[list[Season], Ints]:
+    """Return the earlier seasons from ``first_year`` on, and a row of ``common_ends`` for each.
+
+    Every area and series asks for the same few.
+    """
+    seasons = [replace(season, year=year) for year in range(first_year, season.year + 1)]
+    return seasons[:-1], np.array([one.common_ends for one in seasons])[:-1]
 
 
 @cache

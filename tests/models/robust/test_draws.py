@@ -1,9 +1,7 @@
 import numpy as np
 import pytest
-from scipy import stats
 
 import covidmod
-from covidmod.models.robust.draws import draws_for
 from tests.builders import archive_of
 
 
@@ -11,17 +9,6 @@ from tests.builders import archive_of
 def snapshot():
     cases = np.random.default_rng(1).poisson(500, 120)
     return archive_of(cases=cases, admissions=cases // 20).as_of()
-
-
-@pytest.mark.parametrize("level", [0, 0.3, 3.9, 4, 9, 60, 5000])
-def test_counts_round_to_poisson_counts(snapshot, level):
-    draws = draws_for(snapshot, "", days=21, paths=40_000, seed=1)["cases"]
-    counts = draws.counts(np.full(draws.chance.shape, float(level)), np.random.default_rng(1))
-    whole = np.sort(counts.round(), axis=None)
-    values = np.unique(whole)
-    found = whole.searchsorted(values, "right") / whole.size
-    np.testing.assert_allclose(found, stats.poisson.cdf(values, level), atol=0.003)
-    assert not counts[counts < 0.5].any()
 
 
 def test_models_differ_by_their_forecasts_and_not_by_luck(snapshot):

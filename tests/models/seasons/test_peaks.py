@@ -46,6 +46,13 @@ def test_a_rise_far_above_every_earlier_season_is_not_turned_at_once():
     assert np.mean(whole.argmax(axis=1) > 11) > 0.75
 
 
+def test_the_median_peak_hardly_depends_on_the_seed():
+    earlier = winters([(100, 6)], 2024, "2025-W20")["2024-W40":].to_numpy()
+    paths = np.tile(earlier[:10], (1000, 1))
+    runs = (continued(paths, [earlier], 33, np.random.default_rng(seed)) for seed in range(20))
+    assert np.std([np.log(np.median(whole.max(axis=1))) for whole in runs]) < 0.03
+
+
 def test_intervals_cover_the_peaks_of_random_seasons(tmp_path):
     rng, covered = np.random.default_rng(1), []
     for _ in range(20):
