@@ -128,7 +128,8 @@ def _changes_by_version(parts: Sequence[History]) -> tuple[Ints, Ints, Floats]:
     for part in parts:
         order = np.argsort(part.days, kind="stable")
         days, values = part.days[order], part.values[order]
-        rows = np.array([np.nan_to_num(values), ~np.isnan(values)])
+        known = ~np.isnan(values)
+        rows = np.array([np.where(known, values, 0), known])
         # A row replaces the part's earlier value for the day, so the sum moves by the difference.
         rows[:, 1:] -= rows[:, :-1] * (np.diff(days) == 0)
         keys.append(days * 2 * UNDATED + part.published[order])

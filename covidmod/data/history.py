@@ -70,8 +70,8 @@ class History:
     @cached_property
     def publications(self) -> Ints:
         """The days on which a version was published."""
-        dated = self.published[: np.searchsorted(self.published, UNDATED)]
-        return dated[np.flatnonzero(np.diff(dated, prepend=-UNDATED))]
+        dated = self.published[: self.published.searchsorted(UNDATED)]
+        return np.concatenate([dated[:1], dated[1:][dated[1:] != dated[:-1]]])
 
     @cached_property
     def recent_publications(self) -> Ints:
@@ -100,15 +100,15 @@ class History:
 
         If the file has no version that old, the final values stand in, or the oldest version's.
         """
-        end = int(np.searchsorted(self.published, report_day, side="right"))
+        end = int(self.published.searchsorted(report_day, side="right"))
         if end or (self.source.first_version or UNDATED) <= report_day:
-            keep = np.flatnonzero(self.days[:end] < report_day)
-            if len(keep) == len(self):
+            if end == len(self) and self.days.max(initial=-UNDATED) < report_day:
                 return self
+            keep = np.flatnonzero(self.days[:end] < report_day)
             rows = self.days[keep], self.published[keep], self.values[keep]
             return History(*rows, self.source, self.reconstructed)
         stand_in = self._oldest if oldest_version else self.final
-        end = int(np.searchsorted(stand_in.days, report_day))
+        end = int(stand_in.days.searchsorted(report_day))
         later = self.reconstructed or end < len(stand_in) or len(self.publications) > 0
         rows = stand_in.days[:end], stand_in.published[:end], stand_in.values[:end]
         return History(*rows, self.source, later)
@@ -126,7 +126,7 @@ class History:
     @cached_property
     def _has_one_row_each(self) -> bool:
         """Whether the rows are the periods in order, so that large inputs need not be copied."""
-        is_in_order = (np.diff(self.days) == self.source.calendar.step).all()
+        is_in_order = (self.days[1:] - self.days[:-1] == self.source.calendar.step).all()
         return bool(len(self) and is_in_order and not np.isnan(self.values).any())
 
     @cached_property

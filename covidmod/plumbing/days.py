@@ -42,6 +42,17 @@ def date_index(first: int, length: int) -> pd.DatetimeIndex:
     return pd.DatetimeIndex(days.astype("datetime64[s]"), name="date")
 
 
+def distinct_days(numbers: Ints) -> tuple[Ints, Ints]:
+    """The different days in order, and the position of each of ``numbers`` among them.
+
+    It counts where ``np.unique`` would sort, which is far quicker for the rows of a large file.
+    """
+    first = numbers.min() if len(numbers) else 0
+    offsets = numbers - first
+    occurs = np.bincount(offsets) > 0
+    return first + np.flatnonzero(occurs), (occurs.cumsum() - 1)[offsets]
+
+
 def weekday(numbers: Ints) -> Ints:
     """0 for Monday to 6 for Sunday."""
     return (numbers + 3) % 7

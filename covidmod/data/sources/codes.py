@@ -107,8 +107,9 @@ def _thousands_read_as_decimals(values: Floats) -> Bools:
 
     Whole numbers then come close to 1000 but never reach it, and the fractions begin just above 1.
     """
-    is_fraction = values % 1 > 0
-    fractions, wholes = 1000 * values[is_fraction], values[values % 1 == 0]
+    rounded = np.floor(values)
+    is_fraction = values > rounded
+    fractions, wholes = 1000 * values[is_fraction], values[values == rounded]
     is_misread = (
         len(fractions) > 0
         and 500 <= wholes.max(initial=0) < 1000 < fractions.min() < 2000

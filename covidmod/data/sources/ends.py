@@ -13,7 +13,7 @@ from covidmod.data.series import Series
 from covidmod.data.sources.findings import Findings, counted
 from covidmod.data.tables import ReadingStage
 from covidmod.plumbing import norwegian
-from covidmod.plumbing.days import Floats, date_of, day_number
+from covidmod.plumbing.days import Floats, date_of, day_number, distinct_days
 from covidmod.plumbing.language import tr
 
 # Fewer days of zeros may be a pause in reporting. They are judged with the newest values.
@@ -32,7 +32,7 @@ def without_false_end(
     source, step = first.source, first.source.calendar.step
     if first.published[0] != UNDATED or series.stage is None or source.keep_implausible:
         return dict(histories)
-    days, at = np.unique(np.concatenate([h.days for h in histories.values()]), return_inverse=True)
+    days, at = distinct_days(np.concatenate([h.days for h in histories.values()]))
     sums = np.bincount(at, np.abs(np.concatenate([h.values for h in histories.values()])))
     if not sums.any() or sums[-1]:
         return dict(histories)

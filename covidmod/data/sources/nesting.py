@@ -6,7 +6,7 @@ shares the day-to-day noise of its parts, which an area beside them does not.
 
 import numpy as np
 
-from covidmod.plumbing.days import Floats, Ints
+from covidmod.plumbing.days import Floats, Ints, distinct_days
 
 _MOST_PERIODS, _MOST_COLUMNS = 1000, 500
 # An exact sum shows in a few periods. One with cases of unknown area in it takes more.
@@ -20,11 +20,12 @@ _QUIET = 0.25
 def by_period(days: Ints, columns: Ints, values: Floats, width: int) -> Floats:
     """The sums by period and column, in the newest periods that most columns have a value in."""
     known = ~np.isnan(values)
-    periods, rows = np.unique(days[known], return_inverse=True)
+    periods, rows = distinct_days(days[known])
     rows -= max(len(periods) - _MOST_PERIODS, 0)
-    cell = (rows * width + columns[known])[rows >= 0]
+    used = np.flatnonzero(known)[rows >= 0]
+    cell = rows[rows >= 0] * width + columns[used]
     size = min(len(periods), _MOST_PERIODS) * width
-    sums = np.bincount(cell, values[known][rows >= 0], size).reshape(-1, width).astype(float)
+    sums = np.bincount(cell, values[used], size).reshape(-1, width).astype(float)
     present = (np.bincount(cell, minlength=size) > 0).reshape(-1, width).sum(axis=1)
     return sums[present >= np.median(present)] if len(present) else sums
 

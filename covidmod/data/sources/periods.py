@@ -11,7 +11,7 @@ from covidmod.data.sources import totals
 from covidmod.data.tables import Table, weeks
 from covidmod.data.tables.cells import Unreadable
 from covidmod.data.tables.layout import plain
-from covidmod.plumbing.days import Ints, weekday
+from covidmod.plumbing.days import Ints, distinct_days, weekday
 from covidmod.plumbing.errors import InputError
 
 _WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
@@ -51,7 +51,7 @@ def read_periods(table: Table, settings: SeriesSettings, *, prefer_days: bool = 
         return Periods(_numbered_weeks(table, column, settings), ISO_WEEKS, remark)
 
     days = table.dates(column).view(np.int64)
-    distinct = np.unique(days)
+    distinct, _ = distinct_days(days)
     if totals.is_monthly(distinct):
         raise table.error(
             int(np.argmax(days == distinct[1])), f"the dates are a month apart. {MONTHLY}"

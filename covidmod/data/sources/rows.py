@@ -13,7 +13,7 @@ from covidmod.data.sources.periods import Periods, period_column
 from covidmod.data.tables import ReadingStage, Table, limits, read_table
 from covidmod.data.tables.cells import Cells, combined
 from covidmod.data.tables.table import quoted
-from covidmod.plumbing.days import Bools, Floats, Ints, date_of
+from covidmod.plumbing.days import Bools, Floats, Ints, date_of, distinct_days
 from covidmod.plumbing.errors import InputError
 
 # So few days, so far before or after so many others, are mistyped.
@@ -70,7 +70,9 @@ class Rows(NamedTuple):
 
         A row without a value is a gap, and one that is repeated counts once.
         """
-        order = np.lexsort((self.days, self.published, self.places.codes))
+        # Numbers of one or two bytes are sorted several times as fast.
+        places = self.places.codes.astype(np.min_scalar_type(len(self.places.texts)))
+        order = np.lexsort((self.days, self.published, places))
         order = self.without_repeats(order[~np.isnan(values[order])], values, findings)
         found, days, published = {}, self.days[:0], self.published[:0]
         for place, rows in self._by_place(order):
@@ -90,8 +92,9 @@ class Rows(NamedTuple):
 
         ``order`` must have equal rows together. Two different values for one cell are refused.
         """
-        keys = (self.lines, self.days, self.published)
-        repeats = np.flatnonzero(np.all([np.diff(key[order]) == 0 for key in keys], axis=0))
+        repeats = np.flatnonzero(np.diff(self.days[order]) == 0)
+        for key in (self.lines, self.published):
+            repeats = repeats[key[order[repeats]] == key[order[repeats + 1]]]
         if not len(repeats):
             return order
         table, earlier, later = self.table, order[repeats], order[repeats + 1]
@@ -167,8 +170,7 @@ def check_span(
     table: Table, column: str, days: Ints, locations: int, calendar: Calendar = DAILY
 ) -> None:
     """Refuse dates with a mistyped year, and more days or locations than can be handled."""
-    first = int(days.min())
-    distinct = first + np.flatnonzero(np.bincount(days - first))
+    distinct, _ = distinct_days(days)
     if len(distinct) >= _ENOUGH_OTHERS + _STRAY_DAYS:
         slip = "is far from all other dates. Correct it if it is a typing slip, or delete the row."
         jumps = np.diff(distinct)
@@ -182,7 +184,7 @@ def check_span(
                 table.refuse(days >= distinct[-1 - at], column, slip)
             if jumps[at] >= _NEARLY_A_YEAR:
                 table.refuse(days <= distinct[at], column, slip)
-    span = int(distinct[-1]) - first + 1
+    span = int(distinct[-1] - distinct[0]) + 1
     if span > limits.YEARS_OF_HISTORY * 365.25:
         rows = table.row_numbers[[days.argmin(), days.argmax()]]
         raise InputError(

@@ -53,7 +53,9 @@ class Cells(NamedTuple):
         return self.texts[self.codes[row]]
 
     def where(self, test: Callable[[str], object]) -> Bools:
-        return np.array([bool(test(text)) for text in self.texts], dtype=bool)[self.codes]
+        passes = np.array([bool(test(text)) for text in self.texts], dtype=bool)
+        # Most tests look for something unusual, and then no row needs to be looked up.
+        return passes[self.codes] if passes.any() else np.zeros(len(self.codes), dtype=bool)
 
     def among(self, texts: Collection[str]) -> Bools:
         return self.where(texts.__contains__)
@@ -78,6 +80,8 @@ class Cells(NamedTuple):
         codes = self.codes[keep]
         used = np.zeros(len(self.texts), dtype=bool)
         used[codes] = True
+        if used.all():
+            return Cells(codes, self.texts)
         renumbered = (np.cumsum(used) - 1).astype(np.int32)
         return Cells(renumbered[codes], [self.texts[i] for i in np.flatnonzero(used)])
 
