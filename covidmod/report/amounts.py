@@ -45,9 +45,14 @@ def mean_of(values: Floats, series: Series) -> str:
 def with_interval(values: Floats, series: Series) -> str:
     """«120 (80–190)»: the mean of the paths and their 90% interval, or a value that is known."""
     lower, upper = _ends(values)
+    return with_ends(values.mean(), lower, upper, series)
+
+
+def with_ends(mean: float, lower: float, upper: float, series: Series) -> str:
+    """The same as :func:`with_interval`, for paths that have been summed up already."""
     if lower == upper:
         return exact(lower, series)
-    mean, width = values.mean(), float(upper - lower)
+    width = float(upper - lower)
     return f"{estimate(mean, series, width)} ({interval(lower, upper, series, mean, width)})"
 
 

@@ -182,10 +182,10 @@ def _table(
     calendar, weeks = series.calendar, periods.weeks_ahead(first, series)
     horizons = [periods.horizon(first, series, n) for n in weeks]
     shown = np.isin(first.horizons_of(target), horizons)
-    paths = {code: forecast[code][series.key][:, shown] for code in level.codes}
+    paths = np.vstack([forecast[code][series.key].T[shown] for code in level.codes]).T
     dates = first.dates_of(target)[shown]
     index = pd.MultiIndex.from_product([level.codes, dates], names=["location", "date"])
-    numbers = summarise(np.hstack(list(paths.values())), index)[["mean", "lower_90", "upper_90"]]
+    numbers = summarise(paths, index)[["mean", "lower_90", "upper_90"]]
     rows = level.first_columns()
     if series.is_occupancy and (counted := observed[level.codes].last_valid_index()) is not None:
         heading = tr("Talt {when}", when=periods.short_name(calendar, pd.Timestamp(str(counted))))
@@ -195,7 +195,8 @@ def _table(
         if series.key_periods > 1:
             heading = tr("Uken til {date}", date=heading)
         rows[norwegian.capitalised(heading)] = [
-            amounts.with_interval(paths[code][:, column], series) for code in level.codes
+            amounts.with_ends(mean, lower, upper, series)
+            for mean, lower, upper in numbers.to_numpy()[column :: len(dates)].tolist()
         ]
     rows = rows.loc[sorted(level.codes, key=lambda code: level.parents.get(code, ""))]
 
