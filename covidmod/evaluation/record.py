@@ -30,6 +30,12 @@ FORMAT_VERSION = 1
 _SENT = "sent.json"
 # A report reads only the main area's rows of earlier days, and passes over the other groups.
 _ROWS_IN_A_GROUP = 25_000
+# Groups are told apart by their locations alone, and the values are too varied for a dictionary.
+_PACKING = {
+    "compression": "zstd",
+    "write_statistics": ["location"],
+    "use_dictionary": [name for name in COLUMNS if name != "value"],
+}
 _TYPES = {
     "origin_date": pa.date32(),
     "horizon": pa.int64(),
@@ -66,7 +72,7 @@ class ForecastRecord:
         about = {"format_version": str(FORMAT_VERSION), "case_level": json.dumps(level)}
         rows = rows.replace_schema_metadata(about | {"level_of": series})
         with replacing(self._file(report_date, newest + 1)) as scratch, scratch.open("wb") as file:
-            pq.write_table(rows, file, _ROWS_IN_A_GROUP, compression="zstd")
+            pq.write_table(rows, file, _ROWS_IN_A_GROUP, **_PACKING)
         return newest + 1
 
     def mark_sent(self, report_date: DayLike) -> None:

@@ -24,6 +24,8 @@ def lean_imports() -> Iterator[None]:
     """
     # Its threads would spin for a while as NumPy loads, and no large matrix is multiplied here.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Arrow's own allocator would keep what it has freed from NumPy, and ask for fresh memory.
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     hidden = [name for name in _NEEDLESS if name not in sys.modules]
     for name in hidden:
         sys.modules[name] = None  # type: ignore[assignment]

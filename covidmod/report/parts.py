@@ -18,7 +18,7 @@ def save_table(folder: Path | str, name: str, table: pd.DataFrame | None, part: 
     joined, so that several notebooks can add to one file. None, or no rows, adds nothing."""
     if table is not None and len(table):
         with replacing(Path(folder, _FOLDER, name, f"_{part}.parquet"), durable=False) as scratch:
-            table.to_parquet(scratch, index=False)
+            table.to_parquet(scratch, index=False, write_statistics=False)
 
 
 def published_tables(

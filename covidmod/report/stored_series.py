@@ -29,7 +29,7 @@ def write_series(folder: Path, histories: Sequence[History], *, unpacked: bool) 
         columns[name] = np.concatenate([np.empty(0, kind), *parts])
         if unpacked and parts:
             _write_unpacked(folder, name, parts)
-    pq.write_table(pa.table(columns), folder / _FILE, compression="zstd")
+    pq.write_table(pa.table(columns), folder / _FILE, compression="zstd", write_statistics=False)
 
 
 def read_series(folder: Path, lengths: Sequence[int]) -> list[tuple[Column, Column, Column]]:
