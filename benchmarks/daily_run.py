@@ -74,8 +74,8 @@ def write_yardstick(folder: Path) -> list[object]:
     return ["papermill", "yardstick.ipynb", "executed.ipynb"]
 
 
-def write_municipalities(folder: Path) -> None:
-    """Ten years of invented cases, admissions and beds for each municipality."""
+def write_municipalities(folder: Path, days: int = DAYS) -> None:
+    """The first ``days`` of ten years of invented cases, admissions and beds by municipality."""
     rng = np.random.default_rng(1)
     codes = [f"{1 + i % COUNTIES:02}{1 + i // COUNTIES:02}" for i in range(MUNICIPALITIES)]
     people = rng.lognormal(8.7, 1.2, MUNICIPALITIES).round()
@@ -83,14 +83,14 @@ def write_municipalities(folder: Path) -> None:
     places["parent"] = places["location"].str[:2]
     counties = places.groupby("parent")["population"].sum().rename_axis("location").reset_index()
     places = pd.concat([counties, places])
-    folder.mkdir()
+    folder.mkdir(exist_ok=True)
     places.assign(name="Sted " + places["location"]).to_csv(folder / "locations.csv", index=False)
     dates = pd.date_range(end="2025-11-30", periods=DAYS, name="date")
     for name, rate, lag in (("cases", 4e-4, 0), ("admissions", 2e-5, 7), ("beds", 1.2e-4, 12)):
         wave = rate * np.exp(np.sin((np.arange(DAYS) - lag) / 58))
         counts = rng.poisson(np.outer(wave, people))
         table = pd.DataFrame(counts, dates, pd.Index(codes, name="location"))
-        table.stack().rename("value").to_csv(folder / f"{name}.csv")
+        table.head(days).stack().rename("value").to_csv(folder / f"{name}.csv")
 
 
 def run(data: Path, out: str, *flags: object) -> list[object]:
@@ -124,24 +124,33 @@ def time_reports(folder: Path, norway: Path | None, us: Path | None, repeats: in
 def time_municipalities(folder: Path, beside: Path | None, repeats: int) -> None:
     """The checkouts are timed in turn, so that a machine that slows down does so for both."""
     data, out = folder / "municipalities", folder / "large"
-    write_municipalities(data)
     (folder / "parquet.toml").write_text('[report]\nforecasts_format = "parquet"\n')
 
-    def first_run(code: Path, *flags: object, memory: bool = False) -> tuple[Cost, float]:
-        """The cost, and the megabytes of the file of forecasts."""
+    def two_days(code: Path, memory: bool = False) -> list[Cost]:
+        """The costs of a first run, and of the next when the files have one day more."""
         shutil.rmtree(out, ignore_errors=True)
-        cost = measure(run(data, out.name, *flags), folder, code, memory)
-        return cost, next(out.glob("*/forecasts.*")).stat().st_size / 1e6
+        costs = []
+        for days in (DAYS - 1, DAYS):
+            write_municipalities(data, days)
+            costs.append(measure(run(data, out.name), folder, code, memory))
+        return costs
+
+    def file_size() -> float:
+        return max(out.glob("*/forecasts.*")).stat().st_size / 1e6
 
     checkouts = [ROOT, *([beside.resolve()] if beside else [])]
-    rounds = [{code: first_run(code)[0].cpu for code in checkouts} for _ in range(repeats)]
-    print(f"\n| {MUNICIPALITIES} municipalities, first run | CPU seconds | Peak MB | CSV, MB |")
-    print("|---|---|---|---|")
+    rounds = [{code: two_days(code) for code in checkouts} for _ in range(repeats)]
+    print(f"\n| {MUNICIPALITIES} municipalities | Run | CPU seconds | Peak MB | CSV, MB |")
+    print("|---|---|---|---|---|")
     for code in checkouts:
-        cpu = statistics.median(seconds[code] for seconds in rounds)
-        cost, size = first_run(code, memory=True)
-        print(f"| {code} | {cpu:.1f} | {cost.megabytes:.0f} | {size:.1f} |", flush=True)
-    print(f"\nIn Parquet, the file has {first_run(ROOT, '--config', 'parquet.toml')[1]:.1f} MB.")
+        watched = two_days(code, memory=True)
+        for day, label in enumerate(("first", "the next day's")):
+            cpu = statistics.median(costs[code][day].cpu for costs in rounds)
+            peak = watched[day].megabytes
+            print(f"| {code} | {label} | {cpu:.1f} | {peak:.0f} | {file_size():.1f} |", flush=True)
+    shutil.rmtree(out)
+    measure(run(data, out.name, "--config", "parquet.toml"), folder)
+    print(f"\nIn Parquet, the file has {file_size():.1f} MB.")
 
 
 def main() -> None:
