@@ -9,7 +9,6 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from covidmod.data import repairs
 from covidmod.data.calendar import Calendar
@@ -188,12 +187,12 @@ def _low_counts(seen: Floats, calendar: Calendar, limits: _Limits) -> list[Suspe
 
 def _odd_levels(seen: Floats, series: Series, limits: _Limits, longest: int) -> list[Suspect]:
     """Jumps in a level that was steady, at its end or with a return to where it was."""
-    windows = sliding_window_view(seen[:-1], 4)
-    last, value = windows[:, -1], seen[4:]
+    last, value = seen[3:-1], seen[4:]
     # Rates and shares have no natural size, so they must also be near their own usual level.
     floor = _SMALL if series.is_occupancy else np.maximum.accumulate(seen)[3:-1] / 10
-    steps = (windows[:, 1:] + 1e-9) / (windows[:, :-1] + 1e-9)
-    is_steady = (last >= floor) & (last > 0) & ((steps < 2) & (steps > 0.5)).all(axis=1)
+    steps = (seen[1:-1] + 1e-9) / (seen[:-2] + 1e-9)
+    is_small = (steps < 2) & (steps > 0.5)
+    is_steady = (last >= floor) & (last > 0) & is_small[:-2] & is_small[1:-1] & is_small[2:]
     jumps = (value >= limits.level_factor * last) | (value <= last / limits.level_factor)
     if series.is_occupancy:
         jumps &= (value == 0) | (np.abs(value - last) >= 2 * _SMALL)

@@ -119,7 +119,7 @@ def _earlier_years(counts: Floats, known: Bools, smooth: Floats) -> dict[str, Fl
 
     # Offsets × years × weeks, and then areas × offsets × weeks.
     around = np.clip(then + np.array([0, *_AROUND])[:, None, None], 0, week)
-    total = np.sum(roots.take(around, axis=1) * seen[:, None], axis=2)
+    total = np.einsum("aoyw,ayw->aow", roots.take(around, axis=1), seen.astype(float))
     any_year = count > 0
     usual = 2 * np.log(np.where(any_year[:, None], total / np.maximum(count, 1)[:, None], 1))
     now = usual[:, 0]
