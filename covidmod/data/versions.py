@@ -48,19 +48,23 @@ def store_version(archive: Archive, store: VersionStore, report_date: dt.date) -
     if contents.synthetic or contents.area:
         return
     for now in _storable(archive):
-        if report_date < (date_of(now.published) if now.shelf.private else newest):
-            continue
-        record = _matching(store.records(now.shelf), now)
-        stored, last = (record.histories, record.last_published) if record else ({}, 0)
-        if last > now.published or (last == now.published and report_date > newest):
-            continue
-        added = {
-            code: followed_by(stored.get(code, history.final), history, now.published)
-            for code, history in now.histories.items()
-            if not _has_own_versions(history, stored.get(code))
-        }
-        if added:
-            store.save(now.shelf, {**stored, **added}, record)
+        if report_date >= (date_of(now.published) if now.shelf.private else newest):
+            _store(now, store, may_replace=report_date <= newest)
+
+
+def _store(now: _Current, store: VersionStore, *, may_replace: bool) -> None:
+    """Add a version to one shelf. With many areas, one shelf is all that memory should hold."""
+    record = _matching(store.records(now.shelf), now)
+    stored, last = (record.histories, record.last_published) if record else ({}, 0)
+    if last > now.published or (last == now.published and not may_replace):
+        return
+    added = {
+        code: followed_by(stored.get(code) or history.final, history, now.published)
+        for code, history in now.histories.items()
+        if not _has_own_versions(history, stored.get(code))
+    }
+    if added:
+        store.save(now.shelf, {**stored, **added}, record)
 
 
 def with_stored_versions(
@@ -99,7 +103,8 @@ def _storable(archive: Archive) -> Iterator[_Current]:
     shelves: dict[Shelf, dict[str, History]] = {}
     for (name, code), history in archive.contents.histories.items():
         series, source = archive.contents.series.get(name), history.source
-        if series and series.file_name and not source.derived and len(history.final):
+        is_input = series and series.file_name and not source.derived
+        if is_input and not np.isnan(history.newest[1]).all():
             shelves.setdefault(Shelf(name, code != TOTAL, source.private), {})[code] = history
     for shelf, histories in shelves.items():
         dated = [int(h.publications[-1]) for h in histories.values() if len(h.publications)]

@@ -50,6 +50,7 @@ class Publisher:
                     if data := source.settings.data:
                         store = VersionStore(source.settings.store, data)
                         store_version(source.whole, store, report_date)
+                release_memory()
         except OSError as error:
             place = error.filename or self._settings.out
             raise CovidmodError(

@@ -37,7 +37,9 @@ class Completion:
         matters = np.abs(1 - self.completeness) > _NEGLIGIBLE_SHARE
         matters |= np.sqrt(np.mean(self.errors**2, axis=0)) > _NEGLIGIBLE_ERROR
         at = max(int(np.argmax(np.append(matters, True))), len(matters) - most)
-        columns = self.values[at:], self.completeness[at:], self.errors[:, at:], self.least[at:]
+        # A copy frees the errors of the other periods, which add up over hundreds of areas.
+        errors = np.copy(self.errors[:, at:])
+        columns = self.values[at:], self.completeness[at:], errors, self.least[at:]
         return type(self)(self.last, *columns, self.is_guess)
 
     def shares(self, periods: int) -> Floats:

@@ -1,5 +1,6 @@
 """The pooled rules as models of the main area."""
 
+import hashlib
 from collections.abc import Callable
 
 import numpy as np
@@ -76,8 +77,8 @@ class Boosting(Pooled):
 
 def changes_by(rule: Rule, panel: Panel, snapshot: Snapshot) -> Floats | None:
     """What a rule expects of a panel. The main area's models and its areas share one fit."""
-    key = (rule, panel.counts.tobytes(), panel.known.tobytes(), panel.ends.tobytes())
-    return snapshot.remember(key, lambda: rule(panel))
+    numbers = panel.counts.tobytes() + panel.known.tobytes() + panel.ends.tobytes()
+    return snapshot.remember((rule, hashlib.sha256(numbers).digest()), lambda: rule(panel))
 
 
 def _steadied(curve: Floats, recent: Recent) -> Floats:
