@@ -71,7 +71,7 @@ class History:
     def publications(self) -> Ints:
         """The days on which a version was published."""
         dated = self.published[: self.published.searchsorted(UNDATED)]
-        return np.concatenate([dated[:1], dated[1:][dated[1:] != dated[:-1]]])
+        return dated[np.flatnonzero(np.diff(dated, prepend=-UNDATED))]
 
     @cached_property
     def recent_publications(self) -> Ints:
@@ -126,7 +126,7 @@ class History:
     @cached_property
     def _has_one_row_each(self) -> bool:
         """Whether the rows are the periods in order, so that large inputs need not be copied."""
-        is_in_order = (self.days[1:] - self.days[:-1] == self.source.calendar.step).all()
+        is_in_order = (np.diff(self.days) == self.source.calendar.step).all()
         return bool(len(self) and is_in_order and not np.isnan(self.values).any())
 
     @cached_property

@@ -157,16 +157,12 @@ def _read_areas(path: Path) -> dict[str, History]:
         with pq.ParquetFile(path) as file:
             table = file.read(use_threads=False)
         days, published = (table[name].to_numpy().astype(np.int64) for name in _LAYOUT.dates)
-        values, areas = table["value"].to_numpy(), table["location"].to_pandas().astype("category")
+        values, areas = table["value"].to_numpy(), table["location"].to_pandas()
     except (pa.ArrowException, OSError, KeyError, ValueError) as error:
         raise InputError(f"{path} cannot be read.") from error
     if not len(values):
         raise InputError(f"{path} has no rows.")
-    numbers, codes = areas.cat.codes.to_numpy(), areas.cat.categories.astype(str)
-    order = np.argsort(numbers, kind="stable")
-    starts = np.searchsorted(numbers[order], range(len(codes)))
     return {
-        code: History.of(days[rows], values[rows], Source(path.name), published[rows])
-        for code, rows in zip(codes, np.split(order, starts)[1:], strict=True)
-        if len(rows)
+        str(code): History.of(days[rows], values[rows], Source(path.name), published[rows])
+        for code, rows in areas.groupby(areas, observed=True).indices.items()
     }

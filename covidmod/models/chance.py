@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from covidmod.models.paths import mirrored
+from covidmod.models.paths import mirrored_normal
 from covidmod.plumbing.days import Floats
 
 # From this expected count on, the expansion's probabilities are within 0.002 of Poisson's.
@@ -21,7 +21,7 @@ class Chance:
 
     @classmethod
     def draw(cls, paths: int, periods: int, rng: np.random.Generator) -> Self:
-        return cls(mirrored(rng.standard_normal(((paths + 1) // 2, periods)), paths))
+        return cls(mirrored_normal(paths, periods, rng))
 
     def counts(self, expected: Floats, rng: np.random.Generator) -> Floats:
         """Return Poisson counts, each spread over the values that round to it.

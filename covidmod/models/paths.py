@@ -289,6 +289,11 @@ def mirrored(half: Floats, paths: int) -> Floats:
     return np.concatenate([half, -half])[:paths]
 
 
+def mirrored_normal(paths: int, periods: int, rng: np.random.Generator) -> Floats:
+    """Return paths × periods of standard normal draws, of which half are the others' opposites."""
+    return mirrored(rng.standard_normal(((paths + 1) // 2, periods)), paths)
+
+
 def quantiles(paths: Floats, levels: Floats = QUANTILES) -> Floats:
     """Levels × days. The same as ``np.quantile(paths, levels, axis=0)``, in a third of the time."""
     ordered = np.sort(np.ascontiguousarray(paths.T), axis=1)

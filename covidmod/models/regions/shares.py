@@ -107,19 +107,16 @@ class ShareErrors:
         """An area's paths: its share of the parent's, each off by one earlier run of errors."""
         expected = parent * share
         distance = (self.levels - np.log1p(expected.mean())) / np.log(_ALIKE_FACTOR)
-        running = np.cumsum(self.weights / (1 + distance**2) ** 2)
-        drawn = running[:-1].searchsorted(rng.random(len(parent)) * running[-1], "right")
+        weights = self.weights / (1 + distance**2) ** 2
+        drawn = rng.choice(len(weights), size=len(parent), p=weights / weights.sum())
         errors = self.rows.take(drawn, axis=0).take(leads - 1, axis=1) * _room(share)
         return with_mean_of(expected, _moved(expected, errors))
 
 
 def with_mean_of(expected: Floats, paths: Floats) -> Floats:
     """The mean is the forecast, and must not drift with the skew of the errors."""
-    # NumPy is slow to sum the columns of so narrow an array, and quick to multiply.
-    ones = np.ones(len(paths))
-    found, wanted = ones @ paths, ones @ expected
-    scaled = paths * (wanted / np.where(found, found, 1))
-    return np.asarray(scaled if (found > 0).all() else np.where(found > 0, scaled, expected))
+    mean = paths.mean(axis=0)
+    return np.where(mean > 0, paths * (expected.mean(axis=0) / np.where(mean, mean, 1)), expected)
 
 
 def _steady(counts: Floats) -> Floats:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from scipy.special import ndtri
 
 from covidmod.data.repairs import interpolate
-from covidmod.models.paths import mirrored
+from covidmod.models.paths import mirrored_normal
 from covidmod.plumbing.days import Floats, Ints
 
 Singles = NDArray[np.float32]
@@ -64,9 +64,9 @@ def continued(
     distance = distances[-1]
     change = (distance - distances[max(known - 3, 0)]) / 2
     future = followed[known:]
-    shocks = mirrored(rng.standard_normal(((len(paths) + 1) // 2, len(future))), len(paths))
+    shocks = mirrored_normal(len(paths), len(future), rng)
     for week, shock in zip(future, _single(_WEEKLY_SHOCK * shocks.T), strict=True):
-        pull = _PULL * np.minimum(np.maximum(distance, -_PULL_LIMIT), _PULL_LIMIT)
+        pull = _PULL * distance.clip(-_PULL_LIMIT, _PULL_LIMIT)
         change = _CHANGE_KEPT * change - pull + shock
         distance = distance + change
         week += distance
@@ -75,7 +75,7 @@ def continued(
 
 def _curves(seasons: Floats, weeks: int, rng: np.random.Generator) -> Floats:
     """Return curves × weeks: earlier seasons, smoothed, then moved, stretched and scaled."""
-    padded = np.hstack([seasons[:, :1], seasons, seasons[:, -1:]])
+    padded = np.pad(seasons, ((0, 0), (1, 1)), "edge")
     smooth = (padded[:, :-2] + 2 * seasons + padded[:, 2:]) / 4
     number, length = np.arange(_CURVES), smooth.shape[1]
     shift, stretch, height = ndtri((rng.random(3) + number[:, None] * _STEPS) % 1).T[:, :, None]

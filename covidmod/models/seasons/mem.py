@@ -57,7 +57,7 @@ def thresholds(seasons: Sequence[Floats]) -> Thresholds | None:
     if len(seasons) < FEWEST_SEASONS:
         return None
     from_each = max(1, round(_POOLED / len(seasons)))
-    phases = [_phases(season) for season in seasons]
+    phases = [np.split(season, epidemic_weeks(season)) for season in seasons]
     before, during, after = (
         np.concatenate([np.sort(weeks)[-from_each:] for weeks in phase])
         for phase in zip(*phases, strict=True)
@@ -69,12 +69,6 @@ def thresholds(seasons: Sequence[Floats]) -> Thresholds | None:
     medium, high, very_high = (np.exp(logs) - added).tolist()
     (epidemic,), (post_epidemic,) = _normal_quantiles(before, 0.95), _normal_quantiles(after, 0.95)
     return Thresholds(epidemic, post_epidemic, medium, high, very_high)
-
-
-def _phases(season: Floats) -> tuple[Floats, Floats, Floats]:
-    """The weeks before, during and after the epidemic."""
-    start, stop = epidemic_weeks(season)
-    return season[:start], season[start:stop], season[stop:]
 
 
 def epidemic_weeks(season: Floats) -> tuple[int, int]:

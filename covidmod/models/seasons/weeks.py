@@ -65,6 +65,7 @@ def seasons_before(season: Season, first_year: int) -> tuple[list[Season], Ints]
 
     Every area and series asks for the same few.
     """
+    # The season itself gives the array its width, even if there is no earlier one.
     seasons = [replace(season, year=year) for year in range(first_year, season.year + 1)]
     return seasons[:-1], np.array([one.common_ends for one in seasons])[:-1]
 
